@@ -1,0 +1,33 @@
+package dev.escapade.reoptimizer;
+
+import dev.escapade.analysis.world.ClassInfo;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What is known about how a method really runs. A profile steers; correctness never needs it. */
+public interface Profile {
+  /** No knowledge: receivers come from the class hierarchy, and nothing is probed. */
+  Profile NONE = site -> null;
+
+  /**
+   * The receivers seen at one call.
+   *
+   * @param classes most frequent first; only classes of the rewritten class's loader and its
+   *     ancestors, since the rewritten code holds on to them
+   * @param complete whether no other receiver was seen; complete and empty means that the call
+   *     never ran
+   */
+  record Receivers(List<ClassInfo> classes, boolean complete) {}
+
+  /** The receivers at the call with this {@code Position.key()}, or null if it was not probed. */
+  @Nullable Receivers receivers(String site);
+
+  /**
+   * Whether the optimiser should ask about calls that it has no receivers for. It then returns a
+   * rewrite with {@link Link.Probe} links. Answers lead to deeper inlining and so to new probes:
+   * repeat until {@link Rewrite#probes()} is empty, or compile once more with this off.
+   */
+  default boolean probing() {
+    return false;
+  }
+}

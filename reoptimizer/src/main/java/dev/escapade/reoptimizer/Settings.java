@@ -1,0 +1,28 @@
+package dev.escapade.reoptimizer;
+
+import dev.escapade.analysis.world.ClassInfo;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the user may change about the optimiser.
+ *
+ * @param disabled names from {@link #PASSES}
+ * @param dump receives a title and a text for the IR after each pass and for the final bytecode; the
+ *     IR is also checked after each pass when this is set
+ * @param inlinable whether code may be copied out of a class, and its objects removed
+ */
+public record Settings(Set<String> disabled, @Nullable BiConsumer<String, String> dump, Predicate<ClassInfo> inlinable) {
+  /** The optimisations that can be turned off. */
+  public static final List<String> PASSES =
+      List.of("inline", "inline-jdk", "scalar", "locks", "boxes", "lambdas", "arrays", "unroll");
+
+  public static final Settings DEFAULT = new Settings(Set.of(), null, type -> true);
+
+  public boolean enabled(String pass) {
+    return !disabled.contains(pass);
+  }
+}
