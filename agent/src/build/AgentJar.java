@@ -15,9 +15,14 @@ import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassVisitor;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.MethodVisitor;
+import org.objectweb.asm.Opcodes;
 
 /**
- * Assembles escapade.jar: {@code java AgentJar.java OUTPUT VERSION CLASS_PATH}.
+ * Assembles escapade.jar: {@code java AgentJar.java OUTPUT VERSION} packs its own class path.
  *
  * <p>The JVM puts an agent's jar on the application's class path, so only the launcher keeps its
  * name. Every other class and resource NAME is stored as {@code escapade-private/NAME.bin}, where
@@ -56,7 +61,7 @@ final class AgentJar {
       out.setLevel(Deflater.BEST_SPEED);
       AgentJar jar = new AgentJar(out);
       jar.write("META-INF/MANIFEST.MF", MANIFEST.formatted(args[1]).getBytes("UTF-8"));
-      for (String element : args[2].split(File.pathSeparator, -1)) {
+      for (String element : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
         Path path = Path.of(element);
         if (Files.isDirectory(path)) {
           jar.addFolder(path);
@@ -85,10 +90,38 @@ final class AgentJar {
           name = name.replace("META-INF", "legal/" + archive.getFileName());
         }
         try (InputStream in = zip.getInputStream(entry)) {
-          add(name, in.readAllBytes());
+          byte[] content = in.readAllBytes();
+          add(name, name.endsWith(".class") ? withoutSystemLogger(content) : content);
         }
       }
     }
+  }
+
+  /** See {@code dev.escapade.agent.LibraryLogger}. */
+  private static byte[] withoutSystemLogger(byte[] classFile) throws IOException {
+    if (!new String(classFile, "ISO-8859-1").contains("Ljava/lang/System$Logger;")) {
+      return classFile;
+    }
+    ClassWriter writer = new ClassWriter(0);
+    ClassVisitor redirect =
+        new ClassVisitor(Opcodes.ASM9, writer) {
+          @Override
+          public MethodVisitor visitMethod(
+              int access, String name, String type, String signature, String[] exceptions) {
+            return new MethodVisitor(
+                api, super.visitMethod(access, name, type, signature, exceptions)) {
+              @Override
+              public void visitMethodInsn(
+                  int opcode, String owner, String callee, String descriptor, boolean itf) {
+                boolean logs = owner.equals("java/lang/System") && callee.equals("getLogger");
+                String target = logs ? "dev/escapade/agent/LibraryLogger" : owner;
+                super.visitMethodInsn(opcode, target, callee, descriptor, itf);
+              }
+            };
+          }
+        };
+    new ClassReader(classFile).accept(redirect, 0);
+    return writer.toByteArray();
   }
 
   private void add(String name, byte[] content) throws IOException {

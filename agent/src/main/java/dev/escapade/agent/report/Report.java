@@ -1,0 +1,73 @@
+package dev.escapade.agent.report;
+
+import dev.escapade.agent.Snapshot;
+import dev.escapade.agent.options.Options;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stored form of a snapshot. Within one version, fields are added but never changed.
+ *
+ * @param allocation the whole JVM's allocation rate over time; empty unless a page may show it
+ */
+public record Report(
+    int version,
+    Snapshot.Summary summary,
+    List<Snapshot.Site> sites,
+    List<String> rewritten,
+    List<Snapshot.Event> timeline,
+    List<Snapshot.GuardEvent> guardEvents,
+    List<Sample> allocation,
+    Run run) {
+
+  public static Report of(Snapshot snapshot, Run run, List<Sample> allocation) {
+    return new Report(
+        1,
+        snapshot.summary(),
+        snapshot.sites(),
+        snapshot.rewritten(),
+        snapshot.timeline(),
+        snapshot.guardEvents(),
+        allocation,
+        run);
+  }
+
+  public String toJson() {
+    return Json.write(this);
+  }
+
+  /** The mean allocation rate over the interval that ended at a time since the epoch. */
+  public record Sample(long timeMillis, long bytesPerSecond) {}
+
+  /**
+   * Which JVM was seen, and when.
+   *
+   * @param application the main class or jar, without its arguments, which may hold secrets
+   * @param dashboard the address of the dashboard, if one is being served
+   */
+  public record Run(
+      long pid,
+      String application,
+      String javaVersion,
+      Options.Mode mode,
+      boolean attached,
+      long startMillis,
+      long timeMillis,
+      @Nullable String dashboard) {
+
+    public static Run ofThisJvm(
+        Options.Mode mode, boolean attached, long startMillis, @Nullable String dashboard) {
+      String command = Objects.requireNonNullElse(System.getProperty("sun.java.command"), "");
+      return new Run(
+          ProcessHandle.current().pid(),
+          command.split(" ", 2)[0],
+          Runtime.version().toString(),
+          mode,
+          attached,
+          startMillis,
+          System.currentTimeMillis(),
+          dashboard);
+    }
+  }
+}
