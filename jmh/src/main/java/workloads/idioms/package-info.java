@@ -1,0 +1,5 @@
+/** Everyday Java whose allocations or locks survive HotSpot's JIT. */
+@NullMarked
+package workloads.idioms;
+
+import org.jspecify.annotations.NullMarked;
