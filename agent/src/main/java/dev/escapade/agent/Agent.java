@@ -1,7 +1,9 @@
 package dev.escapade.agent;
 
+import dev.escapade.agent.control.Exchange;
 import dev.escapade.agent.options.OptionException;
 import dev.escapade.agent.options.Options;
+import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -26,8 +28,13 @@ public final class Agent {
 
   /** The launcher's entry when the jar is loaded into a running JVM. */
   public static void agentmain(String arguments, Instrumentation instrumentation)
-      throws ReflectiveOperationException {
-    startOrExplain(arguments, instrumentation, true);
+      throws ReflectiveOperationException, IOException {
+    if (arguments.startsWith(Exchange.PREFIX)) {
+      Path file = Path.of(arguments.substring(Exchange.PREFIX.length()));
+      Exchange.answer(file, request -> Commands.answer(request, instrumentation));
+    } else {
+      startOrExplain(arguments, instrumentation, true);
+    }
   }
 
   private static void startOrExplain(
@@ -64,12 +71,27 @@ public final class Agent {
     return true;
   }
 
+  /** Takes the agent out, or returns false if it is not running. */
+  static synchronized boolean stop() {
+    Activation last = active;
+    if (last == null) {
+      return false;
+    }
+    active = null;
+    last.stop();
+    return true;
+  }
+
+  static @Nullable Activation active() {
+    return active;
+  }
+
   private static final class ExitHook implements Runnable {
     @Override
     public void run() {
       Activation last = active;
       if (last != null) {
-        last.writeReport();
+        last.finish();
       }
     }
   }

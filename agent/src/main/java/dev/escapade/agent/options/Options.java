@@ -113,6 +113,11 @@ public record Options(
     return (only.isEmpty() || only.matches(name)) && !skip.matches(name);
   }
 
+  /** Whether {@code report} names a page. */
+  public boolean reportsHtml() {
+    return report != null && report.toString().toLowerCase(Locale.ROOT).endsWith(".html");
+  }
+
   private static Setting get(Map<String, Setting> given, String key) {
     Setting setting = given.get(key);
     return setting != null ? setting : new Setting(key, "", "the defaults", Path.of(""));

@@ -2,6 +2,7 @@ package dev.escapade.agent.report;
 
 import dev.escapade.agent.Snapshot;
 import dev.escapade.agent.options.Options;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,20 @@ public record Report(
         snapshot.guardEvents(),
         allocation,
         run);
+  }
+
+  /** The sites with the highest sampled rates, and among those never sampled the removed first. */
+  List<Snapshot.Site> busiestSites(int limit) {
+    Comparator<Snapshot.Site> byRate =
+        Comparator.comparingLong(
+            site ->
+                Math.max(
+                    Objects.requireNonNullElse(site.bytesPerSecondBefore(), -1L),
+                    Objects.requireNonNullElse(site.bytesPerSecondAfter(), -1L)));
+    return sites.stream()
+        .sorted(byRate.reversed().thenComparing(Snapshot.Site::verdict))
+        .limit(limit)
+        .toList();
   }
 
   public String toJson() {
