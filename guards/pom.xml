@@ -20,7 +20,6 @@
     <dependency>
       <groupId>org.apache.logging.log4j</groupId>
       <artifactId>log4j-core</artifactId>
-      <version>2.26.1</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

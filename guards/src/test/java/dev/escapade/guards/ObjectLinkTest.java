@@ -25,10 +25,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Handle;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.ClassNode;
 
 /** The links that stand for no single instruction. */
 class ObjectLinkTest {
@@ -135,6 +137,30 @@ class ObjectLinkTest {
     sites.call(2, made, elements, 0);
     assertThat(made).isEqualTo(List.of("b"));
     assertThat(sites.call(1, made)).isEqualTo(1);
+  }
+
+  @Test
+  void reachesThePrivateMembersOfAnOldClassInAnotherLoader() {
+    World library =
+        new World(
+            (self, bytes) -> {
+              ClassNode type = new ClassNode();
+              new ClassReader(bytes).accept(type, ClassReader.SKIP_FRAMES);
+              type.version = Opcodes.V1_5;
+              type.nestMembers = null;
+              ClassWriter writer = new ClassWriter(0);
+              type.accept(writer);
+              return writer.toByteArray();
+            });
+    new Sites()
+        .add(
+            new Link.Invoke(
+                library.key(SHAPES), Opcodes.INVOKESTATIC, "fixture/Shapes", "secret", "()V"),
+            "()V")
+        .load(guards, world)
+        .call(0);
+    assertThat(library.call("fixture.Log", "drain")).isEqualTo("secret;");
+    assertThat(world.call("fixture.Log", "drain")).isEqualTo("");
   }
 
   @Test

@@ -13,16 +13,22 @@ import dev.escapade.reoptimizer.SourceFrame;
 import java.io.File;
 import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
+import java.lang.module.Configuration;
+import java.lang.module.ModuleFinder;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.jar.JarEntry;
+import java.util.jar.JarOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.objectweb.asm.tree.MethodNode;
@@ -67,6 +73,35 @@ class TraceTest {
     assertThat(guards.nextLine(new World(), "fixture/Traced")).isZero();
     assertThatThrownBy(() -> guards.register(rewrite.apply(2), world))
         .hasMessageContaining("line 900");
+  }
+
+  @Test
+  void rebuiltElementsNameModulesAndLoadersAsTheJvmDoes(@TempDir Path folder) throws Exception {
+    Path jar = folder.resolve("deep-1.2.jar");
+    try (JarOutputStream out = new JarOutputStream(Files.newOutputStream(jar))) {
+      out.putNextEntry(new JarEntry("fixture/Deep.class"));
+      out.write(World.read("fixture.Deep"));
+    }
+    Configuration modules =
+        ModuleLayer.boot()
+            .configuration()
+            .resolve(ModuleFinder.of(jar), ModuleFinder.of(), Set.of("deep"));
+    Class<?> deep =
+        ModuleLayer.boot()
+            .defineModulesWithOneLoader(modules, null)
+            .findLoader("deep")
+            .loadClass("fixture.Deep");
+    Supplier<Object> inner =
+        () -> new World().call("fixture.Deep", "at", 0, (Supplier<Object>) Throwable::new);
+    Throwable thrown = (Throwable) World.call(deep, "at", 0, inner);
+
+    List<String> rebuilt =
+        Observers.describe(Guards.install(null, new World.RecordingHost()).restore(thrown));
+
+    assertThat(rebuilt).isEqualTo(Observers.describe(thrown.getStackTrace()));
+    assertThat(rebuilt.toString())
+        .contains(
+            "deep@1.2/fixture.Deep.at", "world//fixture.Deep.at", "java.base/java.lang.reflect");
   }
 
   private static Object observe(World world, String method, Callable<Object> observer) {

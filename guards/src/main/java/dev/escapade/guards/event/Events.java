@@ -11,7 +11,6 @@ import java.lang.instrument.Instrumentation;
 import java.lang.reflect.Member;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
@@ -20,13 +19,7 @@ import org.objectweb.asm.Opcodes;
 public final class Events {
   private final Traces traces;
   private final ThreadLocal<Boolean> reporting = new ThreadLocal<>();
-  private final ClassValue<AtomicBoolean> reported =
-      new ClassValue<>() {
-        @Override
-        protected AtomicBoolean computeValue(Class<?> type) {
-          return new AtomicBoolean();
-        }
-      };
+  private final WeakClassSet reported = new WeakClassSet();
   private volatile @Nullable Host host;
   private @Nullable Runnable unweave;
 
@@ -131,8 +124,7 @@ public final class Events {
       return;
     }
     Class<?> declaring = member.getDeclaringClass();
-    AtomicBoolean done = reported.get(declaring);
-    if (done.get() || reporting.get() != null) {
+    if (reported.contains(declaring) || reporting.get() != null) {
       return;
     }
     reporting.set(true);
@@ -141,7 +133,7 @@ public final class Events {
         listener.reflected(declaring);
       }
       // Only now, so that no thread gets past before the host has acted.
-      done.set(true);
+      reported.add(declaring);
     } catch (RuntimeException | LinkageError e) {
       listener.failed("reporting reflection", e);
     } finally {

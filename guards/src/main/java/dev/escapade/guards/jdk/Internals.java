@@ -6,7 +6,7 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles.Lookup;
 import org.jspecify.annotations.Nullable;
 
-/** Access to the JDK's own members. All that are named here exist unchanged from JDK 17 to 25. */
+/** Access to the JDK's own members. Callers name only those that JDK 17 and 25 both have. */
 public final class Internals {
   private static final Lookup TRUSTED = trustedLookup();
 

@@ -1,5 +1,6 @@
 package dev.escapade.guards.link;
 
+import dev.escapade.analysis.world.Answer;
 import dev.escapade.guards.Host;
 import dev.escapade.guards.jdk.Bridge;
 import dev.escapade.guards.jdk.Definer;
@@ -38,7 +39,13 @@ public final class Linker {
   public void install() {
     // A first link may run at the end of the stack, where an initialiser would fail for good.
     for (Class<?> type :
-        List.of(Entry.class, Histogram.class, Members.class, Initializer.class, Definer.class)) {
+        List.of(
+            Entry.class,
+            Histogram.class,
+            Members.class,
+            Initializer.class,
+            Definer.class,
+            Answer.class)) {
       Initializer.initialize(type);
     }
     synchronized (Bridge.lock()) {

@@ -35,7 +35,13 @@ final class ElementTraces {
 
   boolean concernsUs(StackTraceElement[] raw) {
     for (StackTraceElement element : raw) {
-      if (histories.knows(element.getClassName()) || Sieve.isLinkage(element.getClassName())) {
+      String name = element.getClassName();
+      // Stubs and replaced code have no file, which spares all other frames the slower tests.
+      if (element.getFileName() == null
+          ? histories.knows(name) || Sieve.isLinkage(name)
+          : Sieve.isOwn(name)
+              || Sieve.entersCallSite(name, element.getMethodName())
+              || isSynthetic(element)) {
         return true;
       }
     }
@@ -66,6 +72,13 @@ final class ElementTraces {
     }
     sieve.flush();
     return out;
+  }
+
+  private boolean isSynthetic(StackTraceElement element) {
+    Class<?> type = histories.knows(element.getClassName()) ? Elements.classOf(element) : null;
+    History history = type == null ? null : histories.find(type);
+    return history != null
+        && history.frames(element.getMethodName(), element.getLineNumber()) != null;
   }
 
   private void add(StackTraceElement element, List<StackTraceElement> out) {

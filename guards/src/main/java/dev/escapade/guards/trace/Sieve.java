@@ -33,7 +33,8 @@ final class Sieve<F> {
     return isOwn(className) || className.contains(Stubs.MARK);
   }
 
-  private static boolean isOwn(String className) {
+  /** Whether a class belongs to the guards. */
+  static boolean isOwn(String className) {
     if (className.startsWith(GUARDS)) {
       for (String prefix : OWN) {
         if (className.startsWith(prefix)) {

@@ -31,14 +31,10 @@ final class TracePatches {
             Patch.after("initStackTraceElements"),
             TracePatches::throwable),
         new Patch(
-            ELEMENT,
-            name -> name.startsWith("of(" + ELEMENTS),
-            null,
-            (method, code) -> {
-              code.visitVarInsn(Opcodes.ALOAD, 0);
-              Patch.filter(code, Hook.ELEMENTS, ELEMENTS);
-              code.visitVarInsn(Opcodes.ASTORE, 0);
-            }),
+            "java/lang/Thread",
+            name -> name.startsWith("asyncGetStackTrace("),
+            Patch.before("of"),
+            (method, code) -> Patch.filter(code, Hook.ELEMENTS, ELEMENTS)),
         new Patch(
             "java/lang/Throwable",
             name -> name.startsWith("fillInStackTrace()"),

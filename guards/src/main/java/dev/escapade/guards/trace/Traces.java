@@ -95,13 +95,15 @@ public final class Traces {
 
   public void addLines(Rewrite rewrite, @Nullable ClassLoader loader, Classes classes) {
     Map<Integer, List<StackFrame>> lines = new HashMap<>();
+    Map<SourceFrame, StackFrame> shared = new HashMap<>();
     rewrite
         .lines()
         .forEach(
             (line, frames) -> {
               List<StackFrame> recorded = new ArrayList<>();
               for (SourceFrame frame : frames) {
-                recorded.add(new RecordedFrame(frame, classes));
+                recorded.add(
+                    shared.computeIfAbsent(frame, source -> new RecordedFrame(source, classes)));
               }
               lines.put(line, List.copyOf(recorded));
             });
