@@ -10,7 +10,13 @@ import java.util.List;
  * @param type the Java name of the object's class, such as {@code java.lang.Long} or {@code int[]}
  * @param chain the way to where the object escapes, call by call, or empty
  */
-public record Decision(Subject subject, Position position, String type, Verdict verdict, String reason, List<Position> chain) {
+public record Decision(
+    Subject subject,
+    Position position,
+    String type,
+    Verdict verdict,
+    String reason,
+    List<Position> chain) {
   /** What a decision is about. */
   public enum Subject {
     ALLOCATION,

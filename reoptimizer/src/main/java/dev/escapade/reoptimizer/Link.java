@@ -9,11 +9,12 @@ import org.objectweb.asm.Opcodes;
  * One operation that rewritten code performs through {@code invokedynamic}, because its class may
  * not name or access what the operation needs.
  *
- * <p>The call site's type has the operands and result of the instruction that it stands for, erased:
- * every reference is {@code Object}, and boolean, byte, char and short are {@code int}, which narrow
- * as the JVM narrows them. A {@code context} is the class that the instruction was written in: names
- * resolve by its loader and access is checked with its rights, so that a link throws the errors and
- * initialises the classes that the instruction would, when it would, and no others.
+ * <p>The call site's type has the operands and result of the instruction that it stands for,
+ * erased: every reference is {@code Object}, and boolean, byte, char and short are {@code int},
+ * which narrow as the JVM narrows them. A {@code context} is the class that the instruction was
+ * written in: names resolve by its loader and access is checked with its rights, so that a link
+ * throws the errors and initialises the classes that the instruction would, when it would, and no
+ * others.
  */
 public sealed interface Link {
   /**
@@ -39,10 +40,12 @@ public sealed interface Link {
   record Initialize(ClassKey type) implements Link {}
 
   /** {@code getfield}, {@code putfield}, {@code getstatic} or {@code putstatic}; finals too. */
-  record Field(ClassKey context, int opcode, String owner, String name, String descriptor) implements Link {}
+  record Field(ClassKey context, int opcode, String owner, String name, String descriptor)
+      implements Link {}
 
   /** One of the four {@code invoke} instructions, never of a constructor. */
-  record Invoke(ClassKey context, int opcode, String owner, String name, String descriptor) implements Link {}
+  record Invoke(ClassKey context, int opcode, String owner, String name, String descriptor)
+      implements Link {}
 
   /** {@code new} and the constructor's call together: takes the arguments, returns the object. */
   record Construct(ClassKey context, String owner, String descriptor) implements Link {}
@@ -72,7 +75,14 @@ public sealed interface Link {
    * links with one context and {@code site} share one target, so that copies of a lambda expression
    * yield the same class and, if it captures nothing, the same object.
    */
-  record Dynamic(ClassKey context, String site, String name, String descriptor, Handle bootstrap, List<Object> arguments) implements Link {}
+  record Dynamic(
+      ClassKey context,
+      String site,
+      String name,
+      String descriptor,
+      Handle bootstrap,
+      List<Object> arguments)
+      implements Link {}
 
   /** {@code (Object)V}: reports a receiver, which may be null, for {@link Profile#receivers}. */
   record Probe(String site) implements Link {}

@@ -16,7 +16,12 @@ import org.objectweb.asm.tree.MethodNode;
  * @param nextLine the lowest line number that a later rewrite in this class may use
  */
 public record Rewrite(
-    ClassKey owner, MethodNode code, long token, List<Link> links, Map<Integer, List<SourceFrame>> lines, int nextLine) {
+    ClassKey owner,
+    MethodNode code,
+    long token,
+    List<Link> links,
+    Map<Integer, List<SourceFrame>> lines,
+    int nextLine) {
 
   /** The assumptions of all guards. */
   public Set<Assumption> assumptions() {

@@ -1,5 +1,8 @@
 package dev.escapade.reoptimizer;
 
+import dev.escapade.analysis.ir.Checker;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Printer;
 import dev.escapade.analysis.world.ClassInfo;
 import java.util.List;
 import java.util.Set;
@@ -11,16 +14,27 @@ import org.jspecify.annotations.Nullable;
  * What the user may change about the optimiser.
  *
  * @param disabled names from {@link #PASSES}
- * @param dump receives a title and a text for the IR after each pass and for the final bytecode; the
- *     IR is also checked after each pass when this is set
+ * @param dump receives a title and a text for the IR after each pass and for the final bytecode;
+ *     the IR is also checked after each pass when this is set
  * @param inlinable whether code may be copied out of a class, and its objects removed
  */
-public record Settings(Set<String> disabled, @Nullable BiConsumer<String, String> dump, Predicate<ClassInfo> inlinable) {
+public record Settings(
+    Set<String> disabled,
+    @Nullable BiConsumer<String, String> dump,
+    Predicate<ClassInfo> inlinable) {
   /** The optimisations that can be turned off. */
   public static final List<String> PASSES =
       List.of("inline", "inline-jdk", "scalar", "locks", "boxes", "lambdas", "arrays", "unroll");
 
   public static final Settings DEFAULT = new Settings(Set.of(), null, type -> true);
+
+  /** Dumps and checks the graph after a step, if dumps are on. */
+  public void trace(String step, Graph graph) {
+    if (dump != null) {
+      dump.accept(graph.method() + " after " + step, Printer.print(graph));
+      Checker.check(graph);
+    }
+  }
 
   public boolean enabled(String pass) {
     return !disabled.contains(pass);

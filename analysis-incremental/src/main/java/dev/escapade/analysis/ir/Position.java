@@ -34,6 +34,9 @@ public record Position(MethodInfo method, int index, int line, @Nullable Positio
 
   @Override
   public String toString() {
-    return method.owner().name().replace('/', '.') + "." + method.name() + (line < 0 ? "" : ":" + line);
+    return method.owner().name().replace('/', '.')
+        + "."
+        + method.name()
+        + (line < 0 ? "" : ":" + line);
   }
 }

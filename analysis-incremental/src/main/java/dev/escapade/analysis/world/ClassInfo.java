@@ -238,14 +238,22 @@ public final class ClassInfo {
 
     @Override
     public @Nullable FieldVisitor visitField(
-        int access, String field, String descriptor, @Nullable String signature, @Nullable Object value) {
+        int access,
+        String field,
+        String descriptor,
+        @Nullable String signature,
+        @Nullable Object value) {
       fields.add(new FieldInfo(ClassInfo.this, field, descriptor, access));
       return null;
     }
 
     @Override
     public @Nullable MethodVisitor visitMethod(
-        int access, String method, String descriptor, @Nullable String signature, String @Nullable [] thrown) {
+        int access,
+        String method,
+        String descriptor,
+        @Nullable String signature,
+        String @Nullable [] thrown) {
       MethodInfo info = new MethodInfo(ClassInfo.this, method, descriptor, access);
       methods.put(method + descriptor, info);
       if (!platform) {

@@ -29,7 +29,8 @@ import org.objectweb.asm.tree.VarInsnNode;
  * pool, member order and set of attributes, so none of those may count.
  */
 final class Fingerprint {
-  private static final int JVM_FLAGS = 0xFFFF & ~(Opcodes.ACC_SUPER | Opcodes.ACC_SYNTHETIC | Opcodes.ACC_STRICT);
+  private static final int JVM_FLAGS =
+      0xFFFF & ~(Opcodes.ACC_SUPER | Opcodes.ACC_SYNTHETIC | Opcodes.ACC_STRICT);
 
   private long hash = 0xCBF29CE484222325L;
 
@@ -38,7 +39,13 @@ final class Fingerprint {
   static long of(ClassInfo type) {
     ClassNode node = new ClassNode();
     type.accept(node, ClassReader.SKIP_DEBUG | ClassReader.SKIP_FRAMES);
-    long sum = new Fingerprint().add(node.name).add(node.superName).add(node.interfaces).add(node.access & Opcodes.ACC_INTERFACE).hash;
+    long sum =
+        new Fingerprint()
+            .add(node.name)
+            .add(node.superName)
+            .add(node.interfaces)
+            .add(node.access & Opcodes.ACC_INTERFACE)
+            .hash;
     for (var field : node.fields) {
       sum += new Fingerprint().add(field.name).add(field.desc).add(field.access & JVM_FLAGS).hash;
     }
@@ -49,7 +56,8 @@ final class Fingerprint {
   }
 
   private Fingerprint method(MethodNode method) {
-    int flags = method.name.equals("<clinit>") ? 0 : method.access & (JVM_FLAGS | Opcodes.ACC_SYNCHRONIZED);
+    int flags =
+        method.name.equals("<clinit>") ? 0 : method.access & (JVM_FLAGS | Opcodes.ACC_SYNCHRONIZED);
     add(method.name).add(method.desc).add(flags);
     Map<LabelNode, Integer> at = new HashMap<>();
     int index = 0;

@@ -83,7 +83,8 @@ public final class Hierarchy {
   }
 
   /** Field resolution (JVMS 5.4.3.2). */
-  public static @Nullable FieldInfo resolveField(ClassInfo context, String owner, String name, String descriptor) {
+  public static @Nullable FieldInfo resolveField(
+      ClassInfo context, String owner, String name, String descriptor) {
     ClassInfo start = find(context, owner);
     List<ClassInfo> chain = start == null ? null : superclasses(start);
     for (ClassInfo at : Objects.requireNonNullElse(chain, List.<ClassInfo>of())) {
@@ -109,7 +110,8 @@ public final class Hierarchy {
   }
 
   /** Method resolution (JVMS 5.4.3.3 and 5.4.3.4). Signature-polymorphic methods do not resolve. */
-  public static @Nullable MethodInfo resolveMethod(ClassInfo context, String owner, String name, String descriptor) {
+  public static @Nullable MethodInfo resolveMethod(
+      ClassInfo context, String owner, String name, String descriptor) {
     ClassInfo start = find(context, owner.startsWith("[") ? OBJECT : owner);
     if (start == null) {
       return null;
@@ -123,7 +125,8 @@ public final class Hierarchy {
     }
     for (ClassInfo at : chain) {
       MethodInfo method = at.method(name, descriptor);
-      if (method != null && (at.same(start) || !start.isInterface() || method.is(Opcodes.ACC_PUBLIC))) {
+      if (method != null
+          && (at.same(start) || !start.isInterface() || method.is(Opcodes.ACC_PUBLIC))) {
         return method;
       }
     }
@@ -151,13 +154,17 @@ public final class Hierarchy {
       }
       // Whether a package-private method is overridden from another package depends on the classes
       // between the two, and a non-public method that implements an interface raises an error.
-      boolean overrides = resolved.owner().isInterface()
-          ? method.is(Opcodes.ACC_PUBLIC)
-          : resolved.is(Opcodes.ACC_PUBLIC | Opcodes.ACC_PROTECTED) || at.samePackage(resolved.owner());
+      boolean overrides =
+          resolved.owner().isInterface()
+              ? method.is(Opcodes.ACC_PUBLIC)
+              : resolved.is(Opcodes.ACC_PUBLIC | Opcodes.ACC_PROTECTED)
+                  || at.samePackage(resolved.owner());
       return overrides && !method.is(Opcodes.ACC_ABSTRACT) ? method : null;
     }
     List<MethodInfo> defaults =
-        mostSpecific(receiver, resolved.name(), resolved.descriptor()).stream().filter(MethodInfo::hasCode).toList();
+        mostSpecific(receiver, resolved.name(), resolved.descriptor()).stream()
+            .filter(MethodInfo::hasCode)
+            .toList();
     return defaults.size() == 1 ? defaults.get(0) : null;
   }
 
@@ -170,7 +177,10 @@ public final class Hierarchy {
       }
     }
     return found.stream()
-        .filter(m -> found.stream().noneMatch(o -> !o.equals(m) && inherits(o.owner(), m.owner().name())))
+        .filter(
+            m ->
+                found.stream()
+                    .noneMatch(o -> !o.equals(m) && inherits(o.owner(), m.owner().name())))
         .toList();
   }
 

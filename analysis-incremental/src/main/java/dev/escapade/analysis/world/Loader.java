@@ -12,8 +12,8 @@ public interface Loader {
   @Nullable ClassInfo find(String name);
 
   /**
-   * Concrete classes that extend or implement {@code type} and that this loader can see, in a stable
-   * order. It is a hint for guarded inlining, so it may be incomplete.
+   * Concrete classes that extend or implement {@code type} and that this loader can see, in a
+   * stable order. It is a hint for guarded inlining, so it may be incomplete.
    */
   default List<ClassInfo> subtypesOf(ClassInfo type) {
     return List.of();

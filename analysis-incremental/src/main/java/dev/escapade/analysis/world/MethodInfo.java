@@ -33,7 +33,8 @@ public final class MethodInfo {
           "Ljdk/internal/vm/annotation/ReservedStackAccess;",
           "Ljdk/internal/vm/annotation/ChangesCurrentThread;",
           "Ljdk/internal/vm/annotation/JvmtiMountTransition;",
-          "Ljdk/internal/misc/ScopedMemoryAccess$Scoped;" -> pinned = true;
+          "Ljdk/internal/misc/ScopedMemoryAccess$Scoped;" ->
+          pinned = true;
       default -> {}
     }
   }
@@ -93,7 +94,11 @@ public final class MethodInfo {
         new ClassVisitor(Opcodes.ASM9) {
           @Override
           public @Nullable MethodVisitor visitMethod(
-              int flags, String n, String d, @Nullable String signature, String @Nullable [] thrown) {
+              int flags,
+              String n,
+              String d,
+              @Nullable String signature,
+              String @Nullable [] thrown) {
             return n.equals(name) && d.equals(descriptor) ? node : null;
           }
         },

@@ -18,12 +18,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
-
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 import java.util.zip.ZipFile;
+import org.jspecify.annotations.Nullable;
 
 /** The classes of a list of jars and folders, behind a parent that is asked first. */
 public final class PathLoader implements Loader, Closeable {
@@ -47,7 +46,11 @@ public final class PathLoader implements Loader, Closeable {
     for (Path entry : entries) {
       if (Files.isDirectory(entry)) {
         try (Stream<Path> files = Files.walk(entry)) {
-          files.forEach(file -> offer(entry.relativize(file).toString().replace('\\', '/'), () -> Files.newInputStream(file)));
+          files.forEach(
+              file ->
+                  offer(
+                      entry.relativize(file).toString().replace('\\', '/'),
+                      () -> Files.newInputStream(file)));
         }
       } else {
         JarFile jar = new JarFile(entry.toFile(), false, ZipFile.OPEN_READ, Runtime.version());
@@ -60,7 +63,9 @@ public final class PathLoader implements Loader, Closeable {
   }
 
   private void offer(String file, Source source) {
-    if (file.endsWith(SUFFIX) && !file.startsWith("META-INF/") && !file.endsWith("module-info.class")) {
+    if (file.endsWith(SUFFIX)
+        && !file.startsWith("META-INF/")
+        && !file.endsWith("module-info.class")) {
       sources.putIfAbsent(file.substring(0, file.length() - SUFFIX.length()), source);
     }
   }

@@ -1,4 +1,7 @@
-/** The classes that an analysis can see, read as bytes and never loaded. A class is a loader and a name. */
+/**
+ * The classes that an analysis can see, read as bytes and never loaded. A class is a loader and a
+ * name.
+ */
 @NullMarked
 package dev.escapade.analysis.world;
 

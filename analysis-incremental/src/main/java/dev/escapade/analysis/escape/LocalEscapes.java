@@ -1,0 +1,114 @@
+package dev.escapade.analysis.escape;
+
+import dev.escapade.analysis.ir.Declared;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Kind;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The producer's half of the analysis. It looks at one method and at no other class, so its result
+ * cannot go stale. References that phis join form an alias class with one state.
+ */
+public final class LocalEscapes {
+  private final int[] parent;
+  private final Map<Integer, AliasClass> classes = new HashMap<>();
+
+  /** A reference handed to a call, as this parameter of the callee. */
+  public record Passing(Node call, int parameter) {}
+
+  /** References with one state. */
+  public static final class AliasClass {
+    private final List<Passing> passings = new ArrayList<>();
+    private @Nullable Escape escape;
+
+    public EscapeState state() {
+      return escape != null
+          ? EscapeState.ESCAPE
+          : passings.isEmpty() ? EscapeState.BOUND : EscapeState.MAY;
+    }
+
+    /** The first escape in the method itself, or null. */
+    public @Nullable Escape escape() {
+      return escape;
+    }
+
+    public List<Passing> passings() {
+      return passings;
+    }
+  }
+
+  public LocalEscapes(Graph graph) {
+    parent = new int[graph.nodeBound()];
+    Arrays.setAll(parent, id -> id);
+    List<Node> nodes = graph.nodes();
+    for (Node node : nodes) {
+      if (node.isPhi() && node.kind() == Kind.REF) {
+        node.inputs().stream()
+            .filter(input -> !input.isConstant())
+            .forEach(input -> parent[find(input.id())] = find(node.id()));
+      }
+    }
+    for (Node node : nodes) {
+      if (node.op() instanceof Op.Construct) {
+        of(node).passings.add(new Passing(node, 0));
+      }
+      List<Node> operands = node.operands();
+      for (int i = 0; i < operands.size(); i++) {
+        if (operands.get(i).kind() == Kind.REF && !operands.get(i).isConstant()) {
+          use(node, i, of(operands.get(i)));
+        }
+      }
+    }
+  }
+
+  private static void use(Node user, int operand, AliasClass aliases) {
+    String reason = directEscape(user, operand);
+    if (reason != null) {
+      aliases.escape = aliases.escape != null ? aliases.escape : Escape.at(user, reason);
+    } else if (user.isCall()) {
+      aliases.passings.add(new Passing(user, Declared.parameter(user, operand)));
+    }
+  }
+
+  /** How this use lets its operand out of the method with no callee's help, or null. */
+  public static @Nullable String directEscape(Node user, int operand) {
+    Op op = user.op();
+    if (op instanceof Op.Return) {
+      return "it is returned";
+    } else if (op instanceof Op.Throw) {
+      return "it is thrown";
+    } else if (op instanceof Op.Field field
+        && field.isStore()
+        && (field.isStatic() || operand == 1)) {
+      return "it is stored in " + (field.isStatic() ? "static " : "") + "field " + field.member();
+    } else if (op instanceof Op.ArrayStore && operand == 2) {
+      return "it is stored in an array";
+    } else if (op instanceof Op.Dynamic dynamic) {
+      return dynamic.isLambda()
+          ? "a lambda captures it"
+          : "it is passed to invokedynamic " + dynamic.name();
+    }
+    return null;
+  }
+
+  /** The alias class of a reference in the graph. */
+  public AliasClass of(Node value) {
+    return classes.computeIfAbsent(find(value.id()), id -> new AliasClass());
+  }
+
+  private int find(int id) {
+    int at = id;
+    while (parent[at] != at) {
+      parent[at] = parent[parent[at]];
+      at = parent[at];
+    }
+    return at;
+  }
+}

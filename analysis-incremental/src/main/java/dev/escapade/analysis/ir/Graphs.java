@@ -1,0 +1,66 @@
+package dev.escapade.analysis.ir;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.world.MethodInfo;
+import org.jspecify.annotations.Nullable;
+
+/** A bounded cache of methods in SSA form. Its graphs are shared, so nobody may change them. */
+public final class Graphs {
+  private static final int MAX_CACHED_NODES = 40_000;
+
+  private final Cache<MethodInfo, Built> cache =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumWeight(MAX_CACHED_NODES)
+          .<MethodInfo, Built>weigher(
+              (method, built) -> built.graph == null ? 4 : built.graph.nodes().size() + 8)
+          .recordStats()
+          .build();
+
+  private record Built(@Nullable Graph graph, String refusal) {}
+
+  /**
+   * The method as {@link SsaBuilder#buildWithLock} makes it.
+   *
+   * @throws Refusal as that does
+   */
+  public Graph require(MethodInfo method) {
+    Built built = lookUp(method);
+    if (built.graph == null) {
+      throw new Refusal(built.refusal);
+    }
+    return built.graph;
+  }
+
+  /** The same, or null where the method has no code or is refused. */
+  public @Nullable Graph find(MethodInfo method) {
+    return method.hasCode() ? lookUp(method).graph : null;
+  }
+
+  // Building may load classes and so re-enter an agent: it must not run under the cache's locks.
+  private Built lookUp(MethodInfo method) {
+    Built built = cache.getIfPresent(method);
+    if (built == null) {
+      try {
+        built = new Built(settle(SsaBuilder.buildWithLock(method)), "");
+      } catch (Refusal refusal) {
+        built = new Built(null, refusal.reason());
+      }
+      cache.put(method, built);
+    }
+    return built;
+  }
+
+  /** Follows all forwarding, after which reading a graph no longer writes to it. */
+  public static Graph settle(Graph graph) {
+    graph.nodes().forEach(Node::inputs);
+    return graph;
+  }
+
+  /** The cache itself, for its statistics and for eviction. */
+  public Cache<MethodInfo, ?> cache() {
+    return cache;
+  }
+}

@@ -1,0 +1,73 @@
+package dev.escapade.analysis.ir;
+
+import dev.escapade.analysis.Refusal;
+import java.util.ArrayList;
+import java.util.List;
+import org.objectweb.asm.Opcodes;
+
+/** The operand stack while bytecode is read: one entry per value, whatever its size. */
+final class Operands {
+  private final List<Node> values = new ArrayList<>();
+
+  List<Node> values() {
+    return values;
+  }
+
+  void push(Node value) {
+    if (value.kind() != Kind.VOID) {
+      values.add(value);
+    }
+  }
+
+  /** Pops values of these kinds, and returns them deepest first. */
+  List<Node> pop(List<Kind> kinds) {
+    if (kinds.size() > values.size()) {
+      throw new Refusal("malformed code: the operand stack underflows");
+    }
+    List<Node> top = values.subList(values.size() - kinds.size(), values.size());
+    List<Node> popped = new ArrayList<>(top);
+    top.clear();
+    for (int i = 0; i < kinds.size(); i++) {
+      if (popped.get(i).kind() != kinds.get(i)) {
+        throw new Refusal("malformed code: an operand has the wrong type");
+      }
+    }
+    return popped;
+  }
+
+  Node pop(Kind kind) {
+    return pop(List.of(kind)).get(0);
+  }
+
+  /** Runs one of the instructions from {@code pop} to {@code swap}. */
+  void shuffle(int opcode) {
+    if (opcode == Opcodes.POP || opcode == Opcodes.POP2) {
+      popSlots(opcode == Opcodes.POP ? 1 : 2);
+    } else if (opcode == Opcodes.SWAP) {
+      List<Node> top = popSlots(1);
+      List<Node> below = popSlots(1);
+      values.addAll(top);
+      values.addAll(below);
+    } else {
+      int form = opcode - Opcodes.DUP;
+      List<Node> top = popSlots(form / 3 + 1);
+      List<Node> below = popSlots(form % 3);
+      values.addAll(top);
+      values.addAll(below);
+      values.addAll(top);
+    }
+  }
+
+  private List<Node> popSlots(int slots) {
+    List<Node> popped = new ArrayList<>();
+    int left = slots;
+    while (left > 0 && !values.isEmpty()) {
+      popped.add(0, values.remove(values.size() - 1));
+      left -= popped.get(0).kind().size();
+    }
+    if (left != 0) {
+      throw new Refusal("malformed code: a stack instruction does not fit its operands");
+    }
+    return popped;
+  }
+}

@@ -1,0 +1,279 @@
+package dev.escapade.reoptimizer;
+
+import dev.escapade.analysis.escape.Escape;
+import dev.escapade.analysis.escape.LocalEscapes;
+import dev.escapade.analysis.ir.Copier;
+import dev.escapade.analysis.ir.Declared;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Position;
+import dev.escapade.analysis.ir.Resume;
+import dev.escapade.analysis.ir.TypeRef;
+import dev.escapade.analysis.world.MethodInfo;
+import dev.escapade.reoptimizer.inline.Callee;
+import dev.escapade.reoptimizer.ops.Synthetic;
+import dev.escapade.reoptimizer.shape.Shape;
+import dev.escapade.reoptimizer.shape.Shapes;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One try at optimising a method: the graph that the passes change, and their findings. Whether
+ * inlining paid is known only at the end, so the optimiser tries again without what did not.
+ */
+public final class Attempt {
+  private final Knowledge knowledge;
+  private final Settings settings;
+  private final Profile profile;
+  private final Lessons lessons;
+  private final Shapes shapes;
+  private final Graph graph;
+  private final Map<Position, Decision> removed = new LinkedHashMap<>();
+  private final Map<Position, Decision> locks = new LinkedHashMap<>();
+  private final Map<Position, String> callsLeft = new HashMap<>();
+  private final List<Inlining> inlinings = new ArrayList<>();
+  private final Set<Position> gains = new HashSet<>();
+  private boolean overBudget;
+
+  /** An inlined call, and the objects that it was inlined for; none if it was for its result. */
+  private record Inlining(Position call, List<Position> objects, int size) {}
+
+  Attempt(Knowledge knowledge, Settings settings, Profile profile, Lessons lessons, Callee root) {
+    this.knowledge = knowledge;
+    this.settings = settings;
+    this.profile = profile;
+    this.lessons = lessons;
+    this.shapes = new Shapes(settings);
+    Graph source = root.graph();
+    this.graph = new Graph(source.start(), source.parameters().stream().map(Node::kind).toList());
+    Copier copier =
+        root.copyInto(
+            graph, graph.parameters(), new Resume.Frame(source, false, null, null), List.of());
+    graph.jump(graph.entry(), copier.block(source.entry()), source.start());
+    graph.clean();
+  }
+
+  public Knowledge knowledge() {
+    return knowledge;
+  }
+
+  public Settings settings() {
+    return settings;
+  }
+
+  public Profile profile() {
+    return profile;
+  }
+
+  public Shapes shapes() {
+    return shapes;
+  }
+
+  public Graph graph() {
+    return graph;
+  }
+
+  public int budget() {
+    return lessons.budget;
+  }
+
+  public boolean mayRetakeLocks() {
+    return !lessons.noRetakes;
+  }
+
+  /** Whether a node makes an object that this attempt tries to remove. */
+  public boolean pursues(Node node) {
+    return shapes.of(node) != null && !lessons.abandoned.containsKey(node.position());
+  }
+
+  public boolean mayInlineForResult(Position call) {
+    return !lessons.barren.contains(call);
+  }
+
+  public boolean isForbidden(Position call) {
+    return lessons.forbidden.contains(call);
+  }
+
+  public void inlined(Node call, List<Node> objects, int size) {
+    inlinings.add(
+        new Inlining(call.position(), objects.stream().map(Node::position).toList(), size));
+  }
+
+  public void overBudget() {
+    overBudget = true;
+  }
+
+  /** Records why a call that takes a pursued object stays; empty if its callee keeps the object. */
+  public void leaveCall(Position call, String reason) {
+    callsLeft.put(call, reason);
+  }
+
+  /** Stops pursuing an object, in this attempt and the later ones. */
+  public void giveUp(Node site, Escape why) {
+    lessons.abandoned.putIfAbsent(
+        site.position(),
+        decision(Decision.Subject.ALLOCATION, site.position(), site, Decision.Verdict.KEPT, why));
+  }
+
+  /**
+   * Records that an object is virtual on some path; {@code escape} is where it is not, if anywhere.
+   */
+  public void removed(Node site, @Nullable Escape escape) {
+    gains.add(site.position());
+    note(removed, Decision.Subject.ALLOCATION, site.position(), site, escape);
+  }
+
+  /** Records that a lock on the object from {@code site} is elided, unless it escapes as given. */
+  public void elided(Node enter, Node site, @Nullable Escape escape) {
+    gains.add(site.position());
+    note(locks, Decision.Subject.LOCK, enter.position(), site, escape);
+  }
+
+  /** Records an object that always escapes, though only after some of its locks. */
+  public void keptUnlocked(Node site, Escape why) {
+    removed.put(
+        site.position(),
+        decision(Decision.Subject.ALLOCATION, site.position(), site, Decision.Verdict.KEPT, why));
+  }
+
+  private void note(
+      Map<Position, Decision> table,
+      Decision.Subject subject,
+      Position at,
+      Node site,
+      @Nullable Escape escape) {
+    if (escape == null) {
+      table.putIfAbsent(
+          at,
+          decision(
+              subject,
+              at,
+              site,
+              Decision.Verdict.REMOVED,
+              new Escape("it does not escape", List.of())));
+    } else {
+      table.put(
+          at,
+          decision(
+              subject,
+              at,
+              site,
+              Decision.Verdict.PARTIAL,
+              new Escape("only where " + escape.reason(), escape.chain())));
+    }
+  }
+
+  Decision decision(
+      Decision.Subject subject, Position at, Node site, Decision.Verdict verdict, Escape why) {
+    Shape shape = shapes.of(site);
+    TypeRef type =
+        shape != null
+            ? shape.type()
+            : Declared.isArrayClone(site)
+                ? Objects.requireNonNull(Declared.member(site)).ownerType()
+                : Declared.type(site);
+    return new Decision(
+        subject,
+        at,
+        type == null ? "java.lang.Object" : type.toString(),
+        verdict,
+        why.reason(),
+        why.chain());
+  }
+
+  /**
+   * Why an object has to be real at this operand of a node; -1 for the object that it constructs.
+   */
+  public Escape explain(Node user, int operand) {
+    String direct = operand < 0 ? null : LocalEscapes.directEscape(user, operand);
+    String left = callsLeft.getOrDefault(user.position(), "");
+    if (direct != null || !left.isEmpty()) {
+      return Escape.at(user, direct != null ? direct : left);
+    }
+    MethodInfo target = Declared.target(user);
+    Escape inside =
+        target == null
+            ? null
+            : knowledge.escapes().ofParameter(target, Declared.parameter(user, operand));
+    if (inside != null) {
+      return inside.through(user.position());
+    } else if (user.isCall()) {
+      return Escape.at(
+          user,
+          "it is passed to "
+              + Declared.member(user)
+              + (target == null ? " of a class that was not inlined" : ", which was not inlined"));
+    } else if (user.op() instanceof Synthetic.Materialize holder) {
+      return Escape.at(user, "it is held by an escaping " + holder.type().name().replace('/', '.'));
+    }
+    return Escape.at(
+        user,
+        user.isPhi()
+            ? "two variables hold it where paths merge"
+            : user.op() instanceof Op.MonitorEnter
+                ? "it is locked"
+                : "an instruction needs the object itself");
+  }
+
+  boolean ranOverBudget() {
+    return overBudget;
+  }
+
+  boolean hasGain() {
+    return !gains.isEmpty();
+  }
+
+  Collection<Decision> removals() {
+    return removed.values();
+  }
+
+  Collection<Decision> elisions() {
+    return locks.values();
+  }
+
+  /**
+   * Teaches the next attempt to leave out the inlining that removed nothing, and says whether there
+   * was any. If the budget ran out, many objects may have failed for the sake of a few costly ones.
+   */
+  boolean learn(Set<Position> abandonedBefore) {
+    Set<Position> fruitful = new HashSet<>();
+    for (Position gain : gains) {
+      for (Position at = gain; at != null; at = at.caller()) {
+        fruitful.add(Callee.written(at));
+      }
+    }
+    Map<Position, Integer> costs = new LinkedHashMap<>();
+    boolean wasted = false;
+    for (Inlining inlining : inlinings) {
+      if (!fruitful.contains(Callee.written(inlining.call))
+          && inlining.objects.stream().noneMatch(gains::contains)) {
+        wasted |=
+            lessons.barren.add(inlining.call)
+                || inlining.objects.stream().anyMatch(object -> !abandonedBefore.contains(object));
+        inlining.objects.forEach(object -> costs.merge(object, inlining.size, Integer::sum));
+      }
+    }
+    if (overBudget) {
+      List<Position> starved = new ArrayList<>(lessons.abandoned.keySet());
+      starved.removeIf(
+          site ->
+              abandonedBefore.contains(site)
+                  || !Objects.requireNonNull(lessons.abandoned.get(site))
+                      .reason()
+                      .endsWith("too large"));
+      starved.sort(Comparator.comparingInt(site -> costs.getOrDefault(site, 0)));
+      starved.subList(0, starved.size() / 2).forEach(lessons.abandoned::remove);
+    }
+    return wasted;
+  }
+}

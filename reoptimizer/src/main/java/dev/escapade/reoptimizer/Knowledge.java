@@ -1,0 +1,22 @@
+package dev.escapade.reoptimizer;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import dev.escapade.analysis.escape.EscapeAnalysis;
+import dev.escapade.analysis.escape.Summaries;
+import dev.escapade.analysis.ir.Graphs;
+import dev.escapade.reoptimizer.inline.Callees;
+import java.util.List;
+
+/** What compilations share: the caches of graphs, escape results and prepared callees. */
+public record Knowledge(
+    Graphs graphs, EscapeAnalysis escapes, Summaries summaries, Callees callees) {
+  static Knowledge create(Settings settings) {
+    Graphs graphs = new Graphs();
+    return new Knowledge(
+        graphs, new EscapeAnalysis(graphs), new Summaries(graphs), new Callees(graphs, settings));
+  }
+
+  List<Cache<?, ?>> caches() {
+    return List.of(graphs.cache(), escapes.cache(), summaries.cache(), callees.cache());
+  }
+}

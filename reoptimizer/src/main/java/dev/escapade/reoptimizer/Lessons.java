@@ -1,0 +1,25 @@
+package dev.escapade.reoptimizer;
+
+import dev.escapade.analysis.ir.Position;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+
+/** What one attempt at a method teaches the next: what not to spend code on. */
+final class Lessons {
+  /** The allocations that stay, with the reason. */
+  final Map<Position, Decision> abandoned = new LinkedHashMap<>();
+
+  /** Calls whose results were pursued in vain. */
+  final Set<Position> barren = new HashSet<>();
+
+  /** Calls that must not be inlined. */
+  final Set<Position> forbidden = new HashSet<>();
+
+  /** Whether an object that escapes under its own lock must be real from the start of that lock. */
+  boolean noRetakes;
+
+  /** The most operations that inlining may grow the method to. */
+  int budget = 700;
+}

@@ -1,0 +1,244 @@
+package dev.escapade.reoptimizer;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.ir.Block;
+import dev.escapade.analysis.ir.Declared;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Kind;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Position;
+import dev.escapade.analysis.ir.SsaBuilder;
+import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.analysis.world.MethodInfo;
+import dev.escapade.reoptimizer.emit.CodeSize;
+import dev.escapade.reoptimizer.emit.Emitter;
+import dev.escapade.reoptimizer.guard.MonitorPairing;
+import dev.escapade.reoptimizer.inline.Callee;
+import dev.escapade.reoptimizer.ops.Synthetic;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassVisitor;
+import org.objectweb.asm.Label;
+import org.objectweb.asm.MethodVisitor;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.util.Textifier;
+import org.objectweb.asm.util.TraceMethodVisitor;
+
+/**
+ * Removes allocations and locks from one method at a time. It is safe for concurrent use, and its
+ * results depend only on its arguments and the class world.
+ *
+ * <p>An {@link Attempt} inlines the calls that make or touch a promising object, then replaces
+ * objects by variables. Only then is it known which inlining paid, so the attempt is repeated
+ * without the objects that escaped after all. The result keeps three promises:
+ *
+ * <ul>
+ *   <li>Inlined code runs only behind a guard on the classes that it came from, and behind a test
+ *       of the exact receiver if the call was virtual.
+ *   <li>When a guard fails, virtual objects are allocated, their locks are taken, and the same
+ *       frame goes on in a copy of the original code.
+ *   <li>An object is real before any code that was not inlined can see it, and from then on its
+ *       fields are read from the heap. So nothing is assumed about reflection, native code or later
+ *       classes.
+ * </ul>
+ */
+public final class Optimizer {
+  /** The most operations in a method that is optimised; the JIT compiles none much larger. */
+  public static final int MAX_METHOD_SIZE = 2000;
+
+  private static final int MAX_ATTEMPTS = 8;
+
+  private final Settings settings;
+  private final Knowledge knowledge;
+
+  /** How the caches of graphs and summaries have fared, in all. */
+  public record CacheUse(long hits, long misses, long size) {}
+
+  public Optimizer(Settings settings) {
+    this.settings = settings;
+    this.knowledge = Knowledge.create(settings);
+  }
+
+  /** The analyses that the optimiser acts on. */
+  public Knowledge knowledge() {
+    return knowledge;
+  }
+
+  /**
+   * Optimises one method. An exception from here is a bug.
+   *
+   * @param token a fresh secret, which the new code's call sites present when they link
+   * @param firstLine 0 for a class's first rewrite, and afterwards the last one's {@code nextLine}
+   */
+  public Outcome optimize(MethodInfo method, Profile profile, long token, int firstLine) {
+    if (!method.hasCode()) {
+      return new Outcome(null, List.of(), null);
+    }
+    try {
+      Graph original =
+          method.is(Opcodes.ACC_SYNCHRONIZED)
+              ? SsaBuilder.build(method)
+              : knowledge.graphs().require(method);
+      if (original.size() > MAX_METHOD_SIZE) {
+        throw new Refusal("the method has more than " + MAX_METHOD_SIZE + " operations");
+      }
+      if (original.nodes().stream()
+          .noneMatch(
+              node ->
+                  Declared.allocates(node)
+                      || node.op() instanceof Op.MonitorEnter
+                      || (node.isCall() && node.kind() == Kind.REF))) {
+        return new Outcome(null, List.of(), null);
+      }
+      return search(Callee.of(original, List.of(), false), profile, token, firstLine);
+    } catch (Refusal refusal) {
+      return new Outcome(null, List.of(), refusal.reason());
+    }
+  }
+
+  private Outcome search(Callee root, Profile profile, long token, int firstLine) {
+    Lessons lessons = new Lessons();
+    for (int count = 1; ; count++) {
+      boolean last = count == MAX_ATTEMPTS;
+      Set<Position> abandoned = Set.copyOf(lessons.abandoned.keySet());
+      Attempt attempt = new Attempt(knowledge, settings, profile, lessons, root);
+      String refusal;
+      try {
+        Passes.optimize(attempt);
+        boolean probes =
+            attempt.graph().nodes().stream().anyMatch(node -> node.op() instanceof Synthetic.Probe);
+        if (!probes
+            && !last
+            && (attempt.hasGain() || attempt.ranOverBudget())
+            && attempt.learn(abandoned)) {
+          continue;
+        }
+        Rewrite rewrite =
+            attempt.hasGain() || probes ? finish(attempt, lessons, token, firstLine) : null;
+        return new Outcome(rewrite, Verdicts.of(root.graph(), attempt, lessons, null), null);
+      } catch (TryAgain | MonitorPairing.OutOfOrder e) {
+        lessons.noRetakes |= e instanceof MonitorPairing.OutOfOrder;
+        refusal =
+            last
+                ? Objects.requireNonNullElse(e.getMessage(), "its locks cannot be retaken in order")
+                : null;
+      } catch (Refusal e) {
+        refusal = e.reason();
+      }
+      if (refusal != null) {
+        return new Outcome(null, Verdicts.of(root.graph(), attempt, lessons, refusal), refusal);
+      }
+    }
+  }
+
+  /** The result cannot be used, but the lessons now avoid the cause. */
+  private static final class TryAgain extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    TryAgain(String cause) {
+      super(cause, null, false, false);
+    }
+  }
+
+  private Rewrite finish(Attempt attempt, Lessons lessons, long token, int firstLine) {
+    Graph graph = attempt.graph();
+    MethodInfo method = graph.method();
+    if (method.name().equals("<clinit>")) {
+      throw new Refusal("a class initialiser runs only once");
+    }
+    keepSingletonLambdas(graph, lessons);
+    int optimized = graph.size();
+    Passes.finish(attempt);
+    Rewrite rewrite =
+        Emitter.emit(graph, token, firstLine > 0 ? firstLine : lastLine(method.owner()) + 1);
+    if (CodeSize.of(rewrite.code()) > CodeSize.JIT_LIMIT) {
+      lessons.budget = Math.min(lessons.budget, optimized) * 2 / 3;
+      throw new TryAgain("the rewritten method would be too large for the JIT");
+    }
+    BiConsumer<String, String> dump = settings.dump();
+    if (dump != null) {
+      Textifier text = new Textifier();
+      rewrite.code().accept(new TraceMethodVisitor(text));
+      StringWriter out = new StringWriter();
+      text.print(new PrintWriter(out));
+      dump.accept(method + " bytecode", out.toString());
+    }
+    return rewrite;
+  }
+
+  /**
+   * A lambda that captures nothing is one object in its own class, and would be another in this
+   * one.
+   */
+  private static void keepSingletonLambdas(Graph graph, Lessons lessons) {
+    for (Node node : graph.nodes()) {
+      Position call = node.position().caller();
+      if (call != null
+          && node.op() instanceof Op.Dynamic site
+          && site.isLambda()
+          && node.inputs().isEmpty()
+          && !onlyDeoptimizes(node.block())) {
+        lessons.forbidden.add(call);
+        throw new TryAgain("an inlined lambda would change its identity");
+      }
+    }
+  }
+
+  private static boolean onlyDeoptimizes(Block block) {
+    return block.terminator().op() instanceof Op.Deoptimize;
+  }
+
+  private static int lastLine(ClassInfo type) {
+    int[] last = {0};
+    MethodVisitor lines =
+        new MethodVisitor(Opcodes.ASM9) {
+          @Override
+          public void visitLineNumber(int line, Label start) {
+            last[0] = Math.max(last[0], line);
+          }
+        };
+    type.accept(
+        new ClassVisitor(Opcodes.ASM9) {
+          @Override
+          public MethodVisitor visitMethod(
+              int access,
+              String name,
+              String descriptor,
+              @Nullable String signature,
+              String @Nullable [] thrown) {
+            return lines;
+          }
+        },
+        ClassReader.SKIP_FRAMES);
+    return last[0];
+  }
+
+  /** Forgets what rests on a class that has changed. */
+  public void invalidate(ClassInfo type) {
+    // Any graph may have resolved a member of the class, and graphs are cheap to build again.
+    knowledge.graphs().cache().invalidateAll();
+    knowledge.callees().cache().invalidateAll();
+    knowledge.summaries().cache().invalidateAll();
+    knowledge.escapes().invalidate(type.key());
+  }
+
+  public CacheUse cacheUse() {
+    List<Cache<?, ?>> caches = knowledge.caches();
+    return new CacheUse(
+        caches.stream().mapToLong(cache -> cache.stats().hitCount()).sum(),
+        caches.stream().mapToLong(cache -> cache.stats().missCount()).sum(),
+        caches.stream().mapToLong(Cache::estimatedSize).sum());
+  }
+
+  public void clearCaches() {
+    knowledge.caches().forEach(Cache::invalidateAll);
+  }
+}

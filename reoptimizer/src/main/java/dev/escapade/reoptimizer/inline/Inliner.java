@@ -1,0 +1,389 @@
+package dev.escapade.reoptimizer.inline;
+
+import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.escape.Escape;
+import dev.escapade.analysis.escape.Fate;
+import dev.escapade.analysis.escape.Fates;
+import dev.escapade.analysis.escape.Summaries;
+import dev.escapade.analysis.ir.Declared;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Kind;
+import dev.escapade.analysis.ir.Loop;
+import dev.escapade.analysis.ir.Member;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Position;
+import dev.escapade.analysis.ir.Resume;
+import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.analysis.world.Hierarchy;
+import dev.escapade.analysis.world.MethodInfo;
+import dev.escapade.reoptimizer.Attempt;
+import dev.escapade.reoptimizer.ops.Synthetic;
+import dev.escapade.reoptimizer.shape.Action;
+import dev.escapade.reoptimizer.shape.LambdaShape;
+import dev.escapade.reoptimizer.shape.Shape;
+import dev.escapade.reoptimizer.shape.Shapes;
+import dev.escapade.reoptimizer.simplify.Simplifier;
+import dev.escapade.reoptimizer.simplify.Unroller;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Opcodes;
+
+/**
+ * Inlines in rounds. Each round finds where the pursued objects flow, gives up on those that always
+ * escape, and inlines the calls that the rest are made by or passed to.
+ */
+public final class Inliner {
+  /** The most inlined calls above any instruction. */
+  public static final int MAX_DEPTH = 12;
+
+  private static final int MAX_ROUNDS = 60;
+  private static final int MAX_RECURSION = 2;
+
+  private final Attempt attempt;
+  private final Graph graph;
+  private final Summaries summaries;
+  private final Map<Resume.Frame, Receivers.Self> selves = new HashMap<>();
+  private final Map<Node, String> stuck = new HashMap<>();
+  private final Set<Node> fallbacks = new HashSet<>();
+  private Flow flow;
+  private Fates fates;
+  private int size;
+
+  private Inliner(Attempt attempt) {
+    this.attempt = attempt;
+    this.graph = attempt.graph();
+    this.summaries = attempt.knowledge().summaries();
+    this.fates = new Fates(graph, true, this::fate);
+    this.flow = new Flow(graph, attempt::pursues);
+  }
+
+  public static void run(Attempt attempt) {
+    Inliner inliner = new Inliner(attempt);
+    for (int round = 0; round < MAX_ROUNDS && inliner.round(); round++) {
+      Simplifier.run(attempt.graph(), attempt.shapes());
+    }
+    inliner.stuck.forEach((call, reason) -> attempt.leaveCall(call.position(), reason));
+    for (Node node : attempt.graph().nodes()) {
+      if (node.isCall()) {
+        node.setResume(null, List.of());
+      }
+    }
+  }
+
+  private Fate fate(Node call, int parameter) {
+    if (stuck.containsKey(call)) {
+      return new Fate.Escapes(call, parameter);
+    }
+    return Declared.allocates(call) && !(call.op() instanceof Op.Construct)
+        ? new Fate.Spared()
+        : summaries.fate(call, parameter);
+  }
+
+  /** Says whether anything changed. */
+  private boolean round() {
+    fates = new Fates(graph, true, this::fate);
+    giveUpOnHopelessObjects();
+    flow = new Flow(graph, attempt::pursues);
+    if (attempt.settings().enabled("unroll")
+        && Unroller.run(
+            graph, array -> attempt.pursues(array) && array.op() instanceof Op.NewArray)) {
+      return true;
+    }
+    size = graph.size();
+    int[] depths = Loop.depths(graph);
+    List<Node> calls = new ArrayList<>(graph.nodes().stream().filter(this::isOpen).toList());
+    calls.sort(Comparator.comparingInt(call -> -depths[call.block().id()]));
+    int refused = stuck.size();
+    // Receivers are clearer once the calls that produce them have been inlined.
+    Map<Node, Map<Dispatch.Target, Callee>> certain = new LinkedHashMap<>();
+    List<Node> virtual = new ArrayList<>();
+    for (Node call : calls) {
+      if (isVirtual(call)) {
+        virtual.add(call);
+      } else {
+        plan(call, Dispatch.certain(Declared.target(call)))
+            .ifPresent(bodies -> certain.put(call, bodies));
+      }
+    }
+    certain.forEach((call, bodies) -> Splicer.splice(graph, call, bodies, true, selves));
+    return !certain.isEmpty() || inlineVirtual(virtual) || stuck.size() > refused;
+  }
+
+  private boolean isOpen(Node node) {
+    if (node.resume() == null
+        || !node.isCall()
+        || stuck.containsKey(node)
+        || fallbacks.contains(node)
+        || fates.isCold(node.block())) {
+      return false;
+    }
+    if (node.op() instanceof Op.Invoke invoke) {
+      return !invoke.member().name().equals("<init>")
+          && !Declared.allocates(node)
+          && (!carried(node).isEmpty() || wantsResult(node));
+    }
+    return attempt.pursues(node)
+        ? node.op() instanceof Op.Construct
+        : !(node.op() instanceof Op.Dynamic site && site.isLambda()) && !carried(node).isEmpty();
+  }
+
+  private static boolean isVirtual(Node call) {
+    return call.op() instanceof Op.Invoke invoke
+        && invoke.isVirtual()
+        && Declared.target(call) == null;
+  }
+
+  /** The operands of a call that may be pursued objects, and that it needs as real ones. */
+  private List<Integer> carried(Node call) {
+    List<Integer> carried = new ArrayList<>();
+    for (int i = 0; i < call.operands().size(); i++) {
+      for (Node object : flow.objects(call.input(i))) {
+        Shape shape = Objects.requireNonNull(attempt.shapes().of(object));
+        if (shape.allocates()
+            && Shapes.action(shape, call, i).equals(Action.ESCAPE)
+            && !carried.contains(i)) {
+          carried.add(i);
+        }
+      }
+    }
+    return carried;
+  }
+
+  private boolean wantsResult(Node call) {
+    return call.kind() == Kind.REF
+        && attempt.mayInlineForResult(call.position())
+        && fates.of(call) instanceof Fate.Spared;
+  }
+
+  private void giveUpOnHopelessObjects() {
+    for (Node node : graph.nodes()) {
+      if (!attempt.pursues(node)
+          || !Objects.requireNonNull(attempt.shapes().of(node)).allocates()) {
+        continue;
+      }
+      if (fates.isCold(node.block())) {
+        attempt.giveUp(node, Escape.at(node, "it is made only on the way to or from an exception"));
+      } else if (fates.of(node) instanceof Fate.Escapes escape && !mayBeLocked(node)) {
+        stuck.forEach((call, reason) -> attempt.leaveCall(call.position(), reason));
+        attempt.giveUp(node, attempt.explain(escape.user(), escape.operand()));
+      }
+    }
+  }
+
+  /** An object that escapes in the end can still lose the locks that come before. */
+  private boolean mayBeLocked(Node site) {
+    return attempt.settings().enabled("locks")
+        && fates.uses(site).stream()
+            .anyMatch(
+                user -> {
+                  Member member =
+                      user.op() instanceof Op.Invoke && user.input(0).equals(site)
+                          ? Declared.member(user)
+                          : null;
+                  MethodInfo called = member == null ? null : member.method();
+                  ClassInfo type = Objects.requireNonNull(attempt.shapes().of(site)).exactClass();
+                  MethodInfo target =
+                      called == null || type == null ? null : Hierarchy.select(type, called);
+                  return user.op() instanceof Op.MonitorEnter
+                      || (target != null
+                          && target.is(Opcodes.ACC_SYNCHRONIZED)
+                          && !stuck.containsKey(user));
+                });
+  }
+
+  private boolean inlineVirtual(List<Node> calls) {
+    Receivers receivers = new Receivers(attempt, flow, selves);
+    Set<Node> pending = new HashSet<>();
+    Map<Node, Map<Dispatch.Target, Callee>> planned = new LinkedHashMap<>();
+    Set<Node> complete = new HashSet<>();
+    List<Node> inOrder = graph.nodes().stream().filter(calls::contains).toList();
+    for (Node call : inOrder) {
+      Member member = Objects.requireNonNull(Declared.member(call));
+      MethodInfo resolved = member.method();
+      if (waitsFor(call.input(0), pending, new HashSet<>())) {
+        pending.add(call);
+      } else if (resolved == null || resolved.isStatic()) {
+        refuse(call, member + ", which was not found");
+      } else if (attempt.profile().probing() && receivers.needsProfile(call)) {
+        if (!carried(call).isEmpty() || mayReturnFresh(member, resolved)) {
+          graph.insertBefore(
+              call, new Synthetic.Probe(call.position().key()), Kind.VOID, List.of(call.input(0)));
+          fallbacks.add(call);
+          pending.add(call);
+        }
+      } else {
+        Dispatch dispatch = receivers.of(call, member, resolved);
+        plan(call, dispatch)
+            .ifPresent(
+                bodies -> {
+                  planned.put(call, bodies);
+                  pending.add(call);
+                  if (dispatch.complete() && bodies.size() == dispatch.targets().size()) {
+                    complete.add(call);
+                  }
+                });
+      }
+    }
+    planned.forEach(
+        (call, bodies) ->
+            Optional.ofNullable(
+                    Splicer.splice(graph, call, bodies, complete.contains(call), selves))
+                .ifPresent(fallbacks::add));
+    return !planned.isEmpty();
+  }
+
+  private boolean mayReturnFresh(Member member, MethodInfo resolved) {
+    boolean generic = resolved.is(Opcodes.ACC_ABSTRACT) && resolved.owner().isPlatform();
+    return summaries.returnsFresh(resolved)
+        || (generic
+            && !member.descriptor().endsWith(")Ljava/lang/Object;")
+            && !member.descriptor().endsWith(")Ljava/lang/String;"))
+        || (generic && member.name().equals("next"));
+  }
+
+  /** Whether a value comes from one of these calls, or from a field of what one returns. */
+  private boolean waitsFor(Node value, Set<Node> pending, Set<Node> seen) {
+    return flow.sources(value).stream()
+        .anyMatch(
+            source ->
+                pending.contains(source)
+                    || (source.op() instanceof Op.Field field
+                        && !field.isStatic()
+                        && seen.add(source)
+                        && waitsFor(source.input(0), pending, seen)));
+  }
+
+  /** The bodies to inline at a call, or nothing if none is both possible and of use. */
+  private Optional<Map<Dispatch.Target, Callee>> plan(Node call, Dispatch dispatch) {
+    List<Integer> carried = carried(call);
+    Map<Dispatch.Target, Callee> bodies = new LinkedHashMap<>();
+    String refusal =
+        name(call)
+            + (isVirtual(call) ? ", whose receiver is not known" : ", which cannot be inlined");
+    boolean forArguments = false;
+    boolean forResult = false;
+    for (Dispatch.Target target : dispatch.targets()) {
+      MethodInfo method = target.method();
+      boolean spares =
+          attempt.pursues(call)
+              || carried.stream().anyMatch(operand -> spares(call, method, operand));
+      boolean fresh =
+          call.op() instanceof Op.Invoke
+              && wantsResult(call)
+              && (method == null || summaries.returnsFresh(method));
+      try {
+        if (spares || fresh || (dispatch.targets().size() > 1 && carried.isEmpty())) {
+          bodies.put(target, body(call, target));
+          forArguments |= spares;
+          forResult |= fresh;
+        } else {
+          refusal = "";
+        }
+      } catch (Refusal e) {
+        refusal =
+            (method == null
+                    ? name(call)
+                    : method.owner().name().replace('/', '.') + "." + method.name())
+                + ", which "
+                + e.reason();
+      }
+    }
+    int growth = bodies.values().stream().mapToInt(body -> body.graph().size() + 2).sum();
+    if (size + growth > attempt.budget() && (forArguments || forResult)) {
+      attempt.overBudget();
+      refusal = name(call) + ", and inlining it would make the method too large";
+    } else if (forArguments || forResult) {
+      size += growth;
+      List<Node> objects =
+          carried.stream().flatMap(operand -> flow.objects(call.input(operand)).stream()).toList();
+      attempt.inlined(
+          call, attempt.pursues(call) ? List.of(call) : forArguments ? objects : List.of(), growth);
+      return Optional.of(bodies);
+    }
+    if (!carried.isEmpty() || attempt.pursues(call)) {
+      refuse(call, refusal);
+    }
+    return Optional.empty();
+  }
+
+  private void refuse(Node call, String what) {
+    stuck.put(
+        call,
+        what.isEmpty()
+            ? ""
+            : (attempt.pursues(call) ? "it is made by " : "it is passed to ") + what);
+  }
+
+  private static String name(Node call) {
+    return call.op() instanceof Op.Dynamic site
+        ? "invokedynamic " + site.name()
+        : String.valueOf(Declared.member(call));
+  }
+
+  /** Whether an operand has a chance to stay virtual through this callee. */
+  private boolean spares(Node call, @Nullable MethodInfo method, int operand) {
+    int parameter = Declared.parameter(call, operand);
+    if (method == null || attempt.knowledge().escapes().ofParameter(method, parameter) == null) {
+      return true;
+    }
+    // Inlining the constructor of an object that stays pays only if that object does not keep this
+    // one.
+    Fate fate =
+        call.op() instanceof Op.Construct
+            ? new Fate.Escapes(call, operand)
+            : summaries.fate(call, method, parameter);
+    return fate instanceof Fate.Into into
+        ? !flow.objects(call.input(into.parameter())).isEmpty()
+        : fate instanceof Fate.Spared;
+  }
+
+  private Callee body(Node call, Dispatch.Target target) {
+    MethodInfo method = target.method();
+    Node lambda = target.lambda();
+    if (!attempt.settings().enabled("inline")) {
+      throw new Refusal("is not inlined, since inlining is disabled");
+    } else if (attempt.isForbidden(call.position())) {
+      throw new Refusal("hands out a lambda whose identity would change");
+    } else if (nesting(call) >= MAX_DEPTH) {
+      throw new Refusal("is more than " + MAX_DEPTH + " calls deep");
+    } else if (lambda != null) {
+      return LambdaBridge.of(
+          (LambdaShape) Objects.requireNonNull(attempt.shapes().of(lambda)), host(lambda));
+    } else if (RecordBridge.models(call.op())) {
+      return RecordBridge.of((Op.Dynamic) call.op(), host(call));
+    } else if (method == null || (method.isConstructor() && attempt.shapes().of(call) == null)) {
+      throw new Refusal("cannot be inlined");
+    }
+    int active = 0;
+    for (Position at = call.position(); at != null; at = at.caller()) {
+      active += at.method().equals(method) ? 1 : 0;
+    }
+    if (active >= (target.receivers().isEmpty() ? 1 : MAX_RECURSION)) {
+      throw new Refusal("is recursive");
+    }
+    return attempt.knowledge().callees().require(method);
+  }
+
+  private static int nesting(Node call) {
+    int depth = 0;
+    for (Resume at = call.resume(); at != null; at = at.frame().caller()) {
+      depth += at.frame().generated() ? 0 : 1;
+    }
+    return depth - 1;
+  }
+
+  /** The method that holds a call site's instruction. */
+  private static MethodInfo host(Node site) {
+    return site.position().method();
+  }
+}

@@ -1,0 +1,61 @@
+package dev.escapade.reoptimizer.ops;
+
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.analysis.world.FieldInfo;
+import dev.escapade.reoptimizer.Assumption;
+import java.util.List;
+import java.util.Set;
+
+/** An operation that only optimised code has. */
+public sealed interface Synthetic extends Op.Extension {
+  @Override
+  default boolean isPure() {
+    return true;
+  }
+
+  /** An object with all fields zero, whose inlined constructor follows. */
+  record Allocate(ClassInfo type) implements Synthetic {
+    /** Scalar replacement removes it, and reports that it did. */
+    @Override
+    public boolean isPure() {
+      return false;
+    }
+  }
+
+  /** An object with these fields set from the inputs and the rest zero. */
+  record Materialize(ClassInfo type, List<FieldInfo> fields) implements Synthetic {}
+
+  /** 1 if the input is not null and of exactly this class. */
+  record IsExact(ClassInfo type) implements Synthetic {}
+
+  /** 1 if the input is known to come from this lambda expression. 0 is always a safe answer. */
+  record IsLambda(String site) implements Synthetic {}
+
+  /** A value that a lambda captured. Only where {@link IsLambda} has held. */
+  record Capture(String site, int index) implements Synthetic {}
+
+  /** 1 while the rewrite may run and these assumptions hold. */
+  record Guard(Set<Assumption> assumptions) implements Synthetic {
+    @Override
+    public String toString() {
+      return "Guard" + assumptions.stream().map(each -> each.expected().name()).distinct().toList();
+    }
+  }
+
+  /** Reports its input as the receiver of a call. */
+  record Probe(String site) implements Synthetic {
+    @Override
+    public boolean isPure() {
+      return false;
+    }
+  }
+
+  /** The end of the input's constructor, which freezes its final fields (JLS 17.5.1). */
+  record Freeze() implements Synthetic {
+    @Override
+    public boolean isPure() {
+      return false;
+    }
+  }
+}

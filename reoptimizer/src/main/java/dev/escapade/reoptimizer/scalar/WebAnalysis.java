@@ -1,0 +1,266 @@
+package dev.escapade.reoptimizer.scalar;
+
+import dev.escapade.analysis.ir.Block;
+import dev.escapade.analysis.ir.Condition;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Liveness;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.reoptimizer.Attempt;
+import dev.escapade.reoptimizer.ops.Synthetic;
+import dev.escapade.reoptimizer.shape.Action;
+import dev.escapade.reoptimizer.shape.Shapes;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** Finds the {@link States} of a web's values at every use, and the locks that are held on them. */
+final class WebAnalysis {
+  private final Attempt attempt;
+  private final Graph graph;
+  private final Web web;
+  private final Liveness liveness;
+  private final Map<Block, Point> atStart = new HashMap<>();
+  private final Map<Node, Point> before = new LinkedHashMap<>();
+  private final Set<Node> pinnedLocks = new HashSet<>();
+  private boolean changed;
+
+  /** The states of the values at one point, and the enter nodes of the locks held on them. */
+  record Point(Map<Node, Integer> states, List<Node> locks) {
+    Point copy() {
+      return new Point(new HashMap<>(states), new ArrayList<>(locks));
+    }
+
+    int of(Node value) {
+      return states.getOrDefault(value, 0);
+    }
+
+    void materialize(Node value, int which) {
+      states.put(value, States.materialized(of(value), which));
+    }
+  }
+
+  WebAnalysis(Attempt attempt, Web web) {
+    this.attempt = attempt;
+    this.graph = attempt.graph();
+    this.web = web;
+    this.liveness = new Liveness(graph, web::contains);
+    solve();
+    while (!attempt.mayRetakeLocks() && pinRetakenLocks()) {
+      solve();
+    }
+  }
+
+  /**
+   * The nodes that use or make the web's values or pass them to phis, in order, with what holds
+   * before.
+   */
+  Map<Node, Point> steps() {
+    return before;
+  }
+
+  boolean isReached(Block block) {
+    return atStart.containsKey(block);
+  }
+
+  boolean isLive(Node value, Block block) {
+    return liveness.in(block).contains(value);
+  }
+
+  Action action(int shape, Node user, int input) {
+    boolean pinned =
+        user.op() instanceof Op.MonitorEnter
+            && (pinnedLocks.contains(user) || !attempt.settings().enabled("locks"));
+    return pinned ? Action.ESCAPE : Shapes.action(web.shapes().get(shape), user, input);
+  }
+
+  /** The states in which an input meets an action that {@code test} accepts. */
+  int statesWhere(Node user, int input, Predicate<Action> test) {
+    int states = 0;
+    for (int shape = 0; shape < web.shapes().size(); shape++) {
+      states |= test.test(action(shape, user, input)) ? States.either(shape) : 0;
+    }
+    return states;
+  }
+
+  /** The web's phis that an edge sets, each with its input. */
+  Map<Node, Node> moves(Block from) {
+    Map<Node, Node> moves = new LinkedHashMap<>();
+    if (from.terminator().op() instanceof Op.Goto) {
+      Block to = from.successor(0);
+      to.phis().stream()
+          .filter(web::contains)
+          .forEach(phi -> moves.put(phi, phi.input(to.predecessors().indexOf(from))));
+    }
+    return moves;
+  }
+
+  /** The values that would have two names after an edge, and so must be real. */
+  Set<Node> shared(Block from) {
+    Collection<Node> inputs = moves(from).values();
+    Set<Node> shared = new LinkedHashSet<>(inputs);
+    shared.removeIf(
+        value ->
+            !web.contains(value)
+                || (Collections.frequency(inputs, value) == 1
+                    && !isLive(value, from.successor(0))));
+    return shared;
+  }
+
+  /** The states of a value in which a block can take one of its edges. */
+  int statesTaking(Block block, int edge, Node value) {
+    Node end = block.terminator();
+    if (!(end.op() instanceof Op.If test)) {
+      return -1;
+    }
+    Condition condition = edge == 0 ? test.condition() : test.condition().negated();
+    Node left = end.input(0);
+    Integer right = end.input(1).intValue();
+    if (left.equals(value) && end.input(1).isNull()) {
+      return condition == Condition.EQ ? States.FOREIGN : -1;
+    } else if (right == null
+        || left.inputs().isEmpty()
+        || left.isPhi()
+        || !left.input(0).equals(value)) {
+      return -1;
+    }
+    int excluded =
+        statesWhere(
+            left,
+            0,
+            action ->
+                action instanceof Action.Constant known && !condition.holds(known.value(), right));
+    return ~(excluded
+        | (left.op() instanceof Synthetic.IsLambda && !condition.holds(0, right)
+            ? States.FOREIGN
+            : 0));
+  }
+
+  private void solve() {
+    atStart.clear();
+    atStart.put(graph.entry(), new Point(new HashMap<>(), new ArrayList<>()));
+    do {
+      changed = false;
+      before.clear();
+      for (Block block : graph.blocks()) {
+        visit(block);
+      }
+    } while (changed);
+  }
+
+  private void visit(Block block) {
+    Point start = atStart.get(block);
+    Point point = start == null ? new Point(new HashMap<>(), new ArrayList<>()) : start.copy();
+    for (Node node : block.all()) {
+      if (!node.isPhi()
+          && (web.contains(node)
+              || node.inputs().stream().anyMatch(web::contains)
+              || (node.op() instanceof Op.Goto && !moves(block).isEmpty()))) {
+        before.put(node, point.copy());
+        transfer(node, point);
+      }
+    }
+    for (int edge = 0; start != null && edge < block.successors().size(); edge++) {
+      follow(block, edge, point.copy());
+    }
+  }
+
+  private void transfer(Node node, Point point) {
+    for (int i = 0; i < node.inputs().size(); i++) {
+      Node value = node.input(i);
+      if (web.contains(value)) {
+        point.materialize(value, statesWhere(node, i, Action.ESCAPE::equals));
+      }
+    }
+    if (node.op() instanceof Op.MonitorEnter) {
+      point.locks.add(node);
+    } else if (node.op() instanceof Op.MonitorExit exit) {
+      point.locks.removeIf(enter -> ((Op.MonitorEnter) enter.op()).depth() == exit.depth());
+    } else if (node.op() instanceof Op.Goto) {
+      shared(node.block()).forEach(value -> point.materialize(value, -1));
+      Point old = point.copy();
+      moves(node.block())
+          .forEach(
+              (phi, input) ->
+                  point.states.put(phi, web.contains(input) ? old.of(input) : States.FOREIGN));
+    }
+    Integer shape = web.sites().get(node);
+    if (shape != null) {
+      point.states.put(node, States.virtual(shape));
+    }
+  }
+
+  private void follow(Block block, int edge, Point point) {
+    Block successor = block.successor(edge);
+    if (successor.isLanding()) {
+      // An operation that fails does so on the real object.
+      Node thrower = block.nodes().get(block.nodes().size() - 1);
+      if (!thrower.inputs().isEmpty() && web.contains(thrower.input(0))) {
+        Node value = thrower.input(0);
+        int failing =
+            statesWhere(
+                thrower,
+                0,
+                action -> action.equals(Action.FAIL) || action instanceof Action.Element);
+        point.states.put(value, point.of(value) | States.materialized(point.of(value), failing));
+      }
+    }
+    for (Node value : List.copyOf(point.states.keySet())) {
+      int states = point.of(value) & statesTaking(block, edge, value);
+      if (states == 0 && point.of(value) != 0) {
+        return;
+      }
+      point.states.put(value, states);
+    }
+    Point known = atStart.get(successor);
+    if (known == null) {
+      known = new Point(new HashMap<>(), point.locks);
+      atStart.put(successor, known);
+      changed = true;
+    }
+    for (Node value : web.values()) {
+      if ((isLive(value, successor) || (value.isPhi() && value.block().equals(successor)))
+          && (point.of(value) & ~known.of(value)) != 0) {
+        known.states.put(value, known.of(value) | point.of(value));
+        changed = true;
+      }
+    }
+  }
+
+  /** Makes each lock real from its start whose object could be allocated while it is held. */
+  private boolean pinRetakenLocks() {
+    int known = pinnedLocks.size();
+    before.forEach(
+        (node, point) -> {
+          for (Node enter : point.locks) {
+            Node value = enter.input(0);
+            int allocating =
+                node.op() instanceof Op.Goto && shared(node.block()).contains(value) ? -1 : 0;
+            for (int i = 0; i < node.inputs().size(); i++) {
+              allocating |=
+                  node.input(i).equals(value)
+                      ? statesWhere(
+                          node,
+                          i,
+                          a ->
+                              a.equals(Action.ESCAPE)
+                                  || a.equals(Action.FAIL)
+                                  || a instanceof Action.Element)
+                      : 0;
+            }
+            if (States.onlyVirtual(point.of(value) & allocating) != 0) {
+              pinnedLocks.add(enter);
+            }
+          }
+        });
+    return pinnedLocks.size() > known;
+  }
+}

@@ -1,0 +1,78 @@
+package dev.escapade.reoptimizer.simplify;
+
+import dev.escapade.analysis.ir.Block;
+import dev.escapade.analysis.ir.Condition;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Sends a path that brings a constant to a test straight to that test's outcome, as after inlining
+ * a method that returns true or false. Also drops tests whose outcomes do the same.
+ */
+final class JumpThreading {
+  private JumpThreading() {}
+
+  /** Works on a clean graph, leaves it clean, and says whether it changed. */
+  static boolean run(Graph graph) {
+    graph.mergeBlocks();
+    List<List<Node>> uses = graph.uses();
+    boolean changed = false;
+    for (Block block : List.copyOf(graph.blocks())) {
+      Node end = block.terminator();
+      if (end.op() instanceof Op.If test) {
+        Node phi = end.input(0);
+        Integer right = end.input(1).intValue();
+        if (isIdle(block)) {
+          graph.takeOnly(block, 0);
+          changed = true;
+        } else if (right != null
+            && block.nodes().isEmpty()
+            && block.phis().equals(List.of(phi))
+            && uses.get(phi.id()).size() == 1) {
+          changed |= thread(graph, block, test.condition(), right);
+        }
+      }
+    }
+    graph.clean();
+    return changed;
+  }
+
+  private static boolean isIdle(Block block) {
+    for (Block arm : block.successors()) {
+      if (!arm.nodes().isEmpty() || !(arm.terminator().op() instanceof Op.Goto)) {
+        return false;
+      }
+    }
+    Block merge = block.successor(0).successor(0);
+    int first = merge.predecessors().indexOf(block.successor(0));
+    int second = merge.predecessors().indexOf(block.successor(1));
+    return second >= 0
+        && merge.phis().stream().allMatch(phi -> phi.input(first).equals(phi.input(second)));
+  }
+
+  private static boolean thread(Graph graph, Block block, Condition condition, int right) {
+    Node phi = block.phis().get(0);
+    // Jumping past a loop's header would give the loop a second entry.
+    int rank = graph.blocks().indexOf(block);
+    if (block.predecessors().stream()
+        .anyMatch(
+            from -> graph.blocks().indexOf(from) < 0 || graph.blocks().indexOf(from) >= rank)) {
+      return false;
+    }
+    Map<Integer, Block> targets = new HashMap<>();
+    for (int i = block.predecessors().size() - 1; i >= 0; i--) {
+      Integer left = phi.input(i).intValue();
+      if (left != null) {
+        Block target =
+            targets.computeIfAbsent(
+                condition.holds(left, right) ? 0 : 1, edge -> graph.open(block.successor(edge), 0));
+        graph.jump(block.predecessors().get(i), target, phi.position());
+      }
+    }
+    return !targets.isEmpty();
+  }
+}
