@@ -1,5 +1,6 @@
 package dev.escapade.agent;
 
+import dev.escapade.agent.controller.Controller;
 import dev.escapade.agent.metrics.Monitor;
 import dev.escapade.agent.options.Options;
 import dev.escapade.agent.report.AtomicFile;
@@ -26,7 +27,7 @@ final class Activation {
     this.attached = attached;
     this.log = Log.toStandardError(options.log());
     log.info("starting in mode " + options.mode().name().toLowerCase(Locale.ROOT));
-    this.engine = Idle.start(instrumentation);
+    this.engine = Controller.start(instrumentation, options, log, attached);
     boolean watched = options.metrics() != null || options.jmx() || options.reportsHtml();
     this.monitor = watched ? startMonitor() : null;
   }
@@ -73,19 +74,5 @@ final class Activation {
     } catch (RuntimeException | Error e) {
       log.failure("cannot write the report " + file, e);
     }
-  }
-
-  private static final class Idle implements Engine {
-    static Engine start(@SuppressWarnings("unused") Instrumentation instrumentation) {
-      return new Idle();
-    }
-
-    @Override
-    public Snapshot snapshot() {
-      return Snapshot.empty();
-    }
-
-    @Override
-    public void stop() {}
   }
 }

@@ -1,0 +1,152 @@
+package dev.escapade.agent.controller;
+
+import dev.escapade.agent.Engine;
+import dev.escapade.agent.Log;
+import dev.escapade.agent.Snapshot;
+import dev.escapade.agent.Threads;
+import dev.escapade.agent.options.Options;
+import java.lang.instrument.Instrumentation;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Starts the engine that the options ask for.
+ *
+ * <p>Correctness never waits for a background thread. An event switches the affected rewrites off
+ * on the thread that caused it, before it takes effect; reanalysis follows later and only restores
+ * speed. Inside a transformation nothing calls application code or waits for a thread that might.
+ *
+ * <p>In the default mode {@link #start} only starts a thread, which loads the optimiser once the
+ * application has started. This class therefore avoids lambdas.
+ */
+public final class Controller implements Engine, Runnable {
+  private static final long QUIET_INTERVAL_MILLIS = 250;
+  private static final int QUIET_CLASSES = 60;
+  private static final long MAX_START_UP_MILLIS = 60_000;
+
+  private final Instrumentation instrumentation;
+  private final Options options;
+  private final Log log;
+  private final boolean attached;
+  private @Nullable Thread thread;
+  private volatile @Nullable Ledger ledger;
+  private volatile @Nullable Session session;
+  private volatile @Nullable Observer observer;
+
+  private Controller(Instrumentation instrumentation, Options options, Log log, boolean attached) {
+    this.instrumentation = instrumentation;
+    this.options = options;
+    this.log = log;
+    this.attached = attached;
+  }
+
+  /** Starts an engine. A failure to start is logged and counted, not thrown. */
+  public static Engine start(
+      Instrumentation instrumentation, Options options, Log log, boolean attached) {
+    Controller controller = new Controller(instrumentation, options, log, attached);
+    if (hasSecurityManager()) {
+      log.warn("a security manager is installed, so the application runs unoptimised");
+      return controller;
+    }
+    boolean fromTheStart =
+        options.mode() != Options.Mode.ADAPTIVE
+            || options.plan() != null
+            || options.guards() == Options.Guards.STRICT;
+    if (!fromTheStart || controller.open()) {
+      Thread thread = Threads.daemon("controller", controller);
+      controller.thread = thread;
+      thread.start();
+    }
+    return controller;
+  }
+
+  /** Inlining would take a callee's protection domain off the stack. */
+  @SuppressWarnings("removal")
+  static boolean hasSecurityManager() {
+    return System.getSecurityManager() != null;
+  }
+
+  private boolean open() {
+    Ledger fresh = new Ledger(log);
+    ledger = fresh;
+    try {
+      if (options.mode() == Options.Mode.OBSERVE) {
+        observer = Observer.open(instrumentation, options, fresh);
+      } else {
+        session = Session.open(instrumentation, options, log, fresh);
+      }
+      return true;
+    } catch (Exception | Error e) {
+      fresh.failure("the optimiser cannot start, so the application runs unoptimised", e);
+      return false;
+    }
+  }
+
+  /** The body of the controller's thread. */
+  @Override
+  public void run() {
+    try {
+      if (options.mode() == Options.Mode.ADAPTIVE && !attached) {
+        awaitEndOfStartUp();
+      }
+      if (ledger == null && (hasSecurityManager() || !open())) {
+        return;
+      }
+      Observer watching = observer;
+      Session running = session;
+      if (watching != null) {
+        watching.run(attached);
+      } else if (running != null) {
+        running.run(attached);
+      }
+    } catch (InterruptedException stopped) {
+      // Only stop() has a reason to interrupt this thread.
+    } catch (RuntimeException | Error e) {
+      Ledger known = ledger;
+      if (known != null) {
+        known.failure("the controller has stopped", e);
+      }
+    }
+  }
+
+  /** Start-up is over when few classes load. Until then the processors are the application's. */
+  private void awaitEndOfStartUp() throws InterruptedException {
+    int before = 0;
+    for (long waited = 0; waited < MAX_START_UP_MILLIS; waited += QUIET_INTERVAL_MILLIS) {
+      Thread.sleep(QUIET_INTERVAL_MILLIS);
+      int now = instrumentation.getAllLoadedClasses().length;
+      if (now - before < QUIET_CLASSES) {
+        return;
+      }
+      before = now;
+    }
+  }
+
+  @Override
+  public Snapshot snapshot() {
+    Observer watching = observer;
+    if (watching != null) {
+      watching.catchUp();
+    }
+    Ledger known = ledger;
+    return known == null ? Snapshot.empty() : known.snapshot();
+  }
+
+  @Override
+  public void stop() {
+    Session running = session;
+    if (running != null) {
+      running.halt("the agent was detached");
+    }
+    if (thread != null) {
+      Service.end(thread);
+    }
+    running = session;
+    if (running != null) {
+      running.close();
+    }
+    Observer watching = observer;
+    if (watching != null) {
+      watching.close();
+    }
+  }
+}

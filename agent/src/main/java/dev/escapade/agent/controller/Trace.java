@@ -1,0 +1,130 @@
+package dev.escapade.agent.controller;
+
+import dev.escapade.agent.Snapshot;
+import dev.escapade.agent.profile.Window;
+import dev.escapade.analysis.world.ClassKey;
+import dev.escapade.reoptimizer.Decision;
+import dev.escapade.reoptimizer.SourceFrame;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A sampled stack in terms of the original program.
+ *
+ * @param type the allocated class, or the empty string for a sample of execution
+ * @param steps innermost first
+ * @param count how many samples had this stack
+ */
+record Trace(String type, List<Step> steps, double weight, int count) {
+  /**
+   * One original frame.
+   *
+   * @param key the method, if it is the application's and the JVM runs it in a frame of its own
+   */
+  record Step(String className, String method, int line, @Nullable MethodKey key) {}
+
+  /** Resolves the classes in samples, and expands the frames of rewritten methods. */
+  static List<Trace> of(
+      List<Window.Sample> samples,
+      Function<Window.Frame, @Nullable ClassKey> classes,
+      DependencyGraph graph) {
+    List<Trace> traces = new ArrayList<>();
+    for (Window.Sample sample : samples) {
+      List<Step> steps = new ArrayList<>();
+      for (Window.Frame frame : sample.frames()) {
+        ClassKey owner = classes.apply(frame);
+        MethodKey key =
+            owner == null ? null : new MethodKey(owner, frame.method(), frame.descriptor());
+        Installed installed = key == null ? null : graph.of(key);
+        List<SourceFrame> original = installed == null ? null : installed.framesAt(frame.line());
+        int line = frame.line();
+        if (original != null) {
+          for (SourceFrame inlined : original.subList(0, original.size() - 1)) {
+            steps.add(
+                new Step(
+                    inlined.type().name().replace('/', '.'),
+                    inlined.method(),
+                    inlined.line(),
+                    null));
+          }
+          line = original.get(original.size() - 1).line();
+        }
+        steps.add(new Step(frame.className(), frame.method(), line, key));
+      }
+      if (!steps.isEmpty()) {
+        traces.add(new Trace(sample.type(), steps, sample.weight(), sample.count()));
+      }
+    }
+    return traces;
+  }
+
+  /** The index of a method's innermost frame, or -1. */
+  int indexOf(MethodKey method) {
+    for (int i = 0; i < steps.size(); i++) {
+      if (method.equals(steps.get(i).key)) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  /** Where the object is made. */
+  Ledger.Place place() {
+    return place(0);
+  }
+
+  Ledger.Place place(int index) {
+    Step step = steps.get(index);
+    return new Ledger.Place(step.className, step.method, step.line, type);
+  }
+
+  /** Those findings of the method in frame {@code index} that are about this allocation. */
+  List<Finding> matching(int index, List<Finding> findings) {
+    List<Finding> matches = new ArrayList<>();
+    for (Finding finding : findings) {
+      if (finding.rootLine() == steps.get(index).line && isAbout(finding.site(), index)) {
+        matches.add(finding);
+      }
+    }
+    return matches;
+  }
+
+  /**
+   * A box or lambda is decided at the call that makes it, so the site may be any frame on the way.
+   */
+  private boolean isAbout(Snapshot.Site site, int index) {
+    if (site.subject() != Decision.Subject.ALLOCATION
+        || !(site.type().equals(type) || type.contains("$$Lambda"))) {
+      return false;
+    }
+    for (Step step : steps.subList(0, index + 1)) {
+      if (step.line == site.line()
+          && step.method.equals(site.method())
+          && step.className.equals(site.className())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** How much of this allocation the findings of frame {@code index} remove, from 0 to 1. */
+  double removal(int index, List<Finding> findings) {
+    return matching(index, findings).stream()
+        .mapToDouble(
+            finding ->
+                switch (finding.site().verdict()) {
+                  case REMOVED -> 1;
+                  case PARTIAL -> 0.5;
+                  case KEPT -> 0;
+                })
+        .average()
+        .orElse(0);
+  }
+
+  static double weightOf(Collection<Trace> traces) {
+    return traces.stream().mapToDouble(Trace::weight).sum();
+  }
+}

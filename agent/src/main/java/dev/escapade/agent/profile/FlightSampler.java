@@ -1,0 +1,213 @@
+package dev.escapade.agent.profile;
+
+import dev.escapade.agent.world.JdkAccess;
+import java.io.IOException;
+import java.lang.instrument.Instrumentation;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodType;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import jdk.jfr.consumer.RecordedClass;
+import jdk.jfr.consumer.RecordedEvent;
+import jdk.jfr.consumer.RecordedFrame;
+import jdk.jfr.consumer.RecordedMethod;
+import jdk.jfr.consumer.RecordedStackTrace;
+import jdk.jfr.consumer.RecordedThread;
+import jdk.jfr.consumer.RecordingFile;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+
+/**
+ * Samples allocations and execution with the flight recorder. The JVM reports only allocations that
+ * really happen, so what the JIT removes never shows. Each window is a recording of its own:
+ * between windows nothing runs, and no thread keeps the JVM alive.
+ *
+ * <p>This class can be loaded only if the runtime has the module {@code jdk.jfr}.
+ */
+public final class FlightSampler {
+  private static final String ALLOCATION = "jdk.ObjectAllocationSample";
+  private static final String EXECUTION = "jdk.ExecutionSample";
+  private static final int MAX_FRAMES = 24;
+  private static final long MAX_RECORDING_BYTES = 32 << 20;
+
+  /** The recorder throttles in bursts and bills the next sample for all that it skipped. */
+  private static final int MAX_WEIGHT_IN_MEDIANS = 4;
+
+  private record Stack(String type, List<Window.Frame> frames) {}
+
+  private record Weighed(Stack stack, long bytes) {}
+
+  /** The earliest sample of a thread. A recording is not sorted by time. */
+  private record First(Instant time, int index) {}
+
+  private final Instrumentation instrumentation;
+  private @Nullable MethodHandle classIds;
+
+  /**
+   * Starts the flight recorder, which takes about half a second of CPU time.
+   *
+   * @throws IllegalStateException if it is unavailable or cannot create its files
+   */
+  public FlightSampler(Instrumentation instrumentation) {
+    this.instrumentation = instrumentation;
+    jdk.jfr.FlightRecorder unused = jdk.jfr.FlightRecorder.getFlightRecorder();
+  }
+
+  /** Records for a while, and returns what was sampled on the application's threads. */
+  public Window sample(Duration length) throws IOException, InterruptedException {
+    try (jdk.jfr.Recording recording = new jdk.jfr.Recording()) {
+      recording.setName("escapade");
+      recording.setMaxSize(MAX_RECORDING_BYTES);
+      recording.enable(ALLOCATION).withStackTrace().with("throttle", "3000/s");
+      recording.enable(EXECUTION).withPeriod(Duration.ofMillis(10));
+      recording.start();
+      long start = System.nanoTime();
+      Thread.sleep(length.toMillis());
+      double seconds = (double) (System.nanoTime() - start) / 1e9;
+      recording.stop();
+      Path file = Files.createTempFile("escapade", ".jfr");
+      try {
+        recording.dump(file);
+        return read(file, seconds);
+      } finally {
+        Files.deleteIfExists(file);
+      }
+    }
+  }
+
+  private static Window read(Path file, double seconds) throws IOException {
+    IdentityHashMap<RecordedStackTrace, List<Window.Frame>> stacks = new IdentityHashMap<>();
+    IdentityHashMap<RecordedMethod, Optional<Window.Frame>> methods = new IdentityHashMap<>();
+    Map<Long, First> firsts = new HashMap<>();
+    List<Weighed> allocations = new ArrayList<>();
+    List<Weighed> executions = new ArrayList<>();
+    try (RecordingFile events = new RecordingFile(file)) {
+      while (events.hasMoreEvents()) {
+        RecordedEvent event = events.readEvent();
+        String kind = event.getEventType().getName();
+        boolean allocation = kind.equals(ALLOCATION);
+        if (!allocation && !kind.equals(EXECUTION)) {
+          continue;
+        }
+        RecordedThread thread = allocation ? event.getThread() : event.getThread("sampledThread");
+        RecordedStackTrace trace = event.getStackTrace();
+        if (thread == null
+            || trace == null
+            || String.valueOf(thread.getJavaName()).startsWith("escapade-")) {
+          continue;
+        }
+        List<Window.Frame> frames = stacks.computeIfAbsent(trace, key -> frames(key, methods));
+        RecordedClass type = allocation ? event.getClass("objectClass") : null;
+        if (type != null) {
+          First first = new First(event.getStartTime(), allocations.size());
+          firsts.merge(thread.getId(), first, (a, b) -> b.time.isBefore(a.time) ? b : a);
+          allocations.add(
+              new Weighed(new Stack(javaName(type.getName()), frames), event.getLong("weight")));
+        } else if (!allocation) {
+          executions.add(new Weighed(new Stack("", frames), 1));
+        }
+      }
+    }
+    // A thread's first sample carries all that it has allocated since the last recording.
+    firsts
+        .values()
+        .forEach(
+            first ->
+                allocations.set(first.index, new Weighed(allocations.get(first.index).stack, 0)));
+    long bytes = allocations.stream().mapToLong(Weighed::bytes).sum();
+    return new Window(merge(allocations, (double) bytes / seconds), merge(executions, 1));
+  }
+
+  /** Merges equal stacks, and scales their weights to a total. */
+  private static List<Window.Sample> merge(List<Weighed> samples, double total) {
+    long[] sorted =
+        samples.stream().mapToLong(Weighed::bytes).filter(bytes -> bytes > 0).sorted().toArray();
+    long median = sorted.length == 0 ? 1 : sorted[sorted.length / 2];
+    Map<Stack, long[]> merged = new HashMap<>();
+    long sum = 0;
+    for (Weighed sample : samples) {
+      long weight =
+          sample.bytes <= 0 ? median : Math.min(sample.bytes, MAX_WEIGHT_IN_MEDIANS * median);
+      long[] weightAndCount = merged.computeIfAbsent(sample.stack, key -> new long[2]);
+      weightAndCount[0] += weight;
+      weightAndCount[1]++;
+      sum += weight;
+    }
+    double scale = total / (double) sum;
+    List<Window.Sample> result = new ArrayList<>();
+    merged.forEach(
+        (stack, each) ->
+            result.add(
+                new Window.Sample(
+                    stack.type, stack.frames, (double) each[0] * scale, (int) each[1])));
+    return result;
+  }
+
+  private static List<Window.Frame> frames(
+      RecordedStackTrace trace, IdentityHashMap<RecordedMethod, Optional<Window.Frame>> methods) {
+    List<Window.Frame> frames = new ArrayList<>();
+    for (RecordedFrame frame : trace.getFrames()) {
+      RecordedMethod method = frame.getMethod();
+      Window.Frame known =
+          method == null
+              ? null
+              : methods.computeIfAbsent(method, FlightSampler::visible).orElse(null);
+      if (known != null) {
+        frames.add(
+            new Window.Frame(
+                known.className(),
+                known.classId(),
+                known.method(),
+                known.descriptor(),
+                frame.getLineNumber()));
+      }
+      if (frames.size() == MAX_FRAMES) {
+        break;
+      }
+    }
+    return frames;
+  }
+
+  private static Optional<Window.Frame> visible(RecordedMethod method) {
+    RecordedClass type = method.getType();
+    if (type == null
+        || method.isHidden()
+        || type.getName().startsWith("java.lang.invoke.")
+        || type.getName().contains("$$EscapadeLink")) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new Window.Frame(
+            type.getName(), type.getId(), method.getName(), method.getDescriptor(), -1));
+  }
+
+  private static String javaName(String name) {
+    return name.startsWith("[") ? Type.getType(name.replace('.', '/')).getClassName() : name;
+  }
+
+  /**
+   * Whether a class is the one that a frame's id stands for. Only the recorder's internals know; if
+   * they cannot be reached, the answer is no.
+   */
+  public boolean isClass(long classId, Class<?> type) {
+    try {
+      if (classIds == null) {
+        Class<?> types = Class.forName("jdk.jfr.internal.Type", false, null);
+        classIds =
+            JdkAccess.lookupIn(types, instrumentation)
+                .findStatic(types, "getTypeId", MethodType.methodType(long.class, Class.class));
+      }
+      return (long) classIds.invokeExact(type) == classId;
+    } catch (Throwable unreachable) {
+      return false;
+    }
+  }
+}

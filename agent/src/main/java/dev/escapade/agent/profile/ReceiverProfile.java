@@ -1,0 +1,115 @@
+package dev.escapade.agent.profile;
+
+import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.analysis.world.ClassKey;
+import dev.escapade.analysis.world.Hierarchy;
+import dev.escapade.reoptimizer.Profile;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The receivers seen at calls, by {@code Position.key()}. It holds names, not classes.
+ *
+ * @param probing whether the optimiser should ask about the calls that are not listed
+ */
+public record ReceiverProfile(Map<String, Seen> seen, boolean probing) {
+  public static final ReceiverProfile NONE = new ReceiverProfile(Map.of(), false);
+
+  /**
+   * The receivers at one call, most frequent first. A key's loader need only resolve its name.
+   *
+   * @param complete whether there was no other
+   */
+  public record Seen(List<ClassKey> classes, boolean complete) {}
+
+  /** This profile for one compilation. */
+  public Use use() {
+    return new Use(this);
+  }
+
+  /**
+   * The classes and interfaces above the receivers. A new class below one of them may be a new
+   * receiver.
+   */
+  public Set<String> supertypes() {
+    Set<String> names = new HashSet<>();
+    for (Seen call : seen.values()) {
+      for (ClassKey key : call.classes) {
+        ClassInfo type = key.loader().find(key.name());
+        List<ClassInfo> all = type == null || type.isPlatform() ? null : Hierarchy.supertypes(type);
+        if (all != null) {
+          all.stream()
+              .filter(above -> !above.isPlatform())
+              .forEach(above -> names.add(above.name()));
+        }
+      }
+    }
+    return names;
+  }
+
+  /** Answers the optimiser, and remembers the answers. */
+  public static final class Use implements Profile {
+    private final ReceiverProfile profile;
+    private final Map<String, Seen> answers = new HashMap<>();
+
+    private Use(ReceiverProfile profile) {
+      this.profile = profile;
+    }
+
+    @Override
+    public @Nullable Receivers receivers(String site) {
+      Seen seen = profile.lookUp(site);
+      if (seen == null) {
+        return null;
+      }
+      answers.put(site, seen);
+      List<ClassInfo> classes = new ArrayList<>();
+      for (ClassKey key : seen.classes) {
+        ClassInfo type = key.loader().find(key.name());
+        if (type != null) {
+          classes.add(type);
+        }
+      }
+      return new Receivers(classes, seen.complete && classes.size() == seen.classes.size());
+    }
+
+    @Override
+    public boolean probing() {
+      return profile.probing;
+    }
+
+    /** The part of the profile that was used, which is enough to compile the method again. */
+    public ReceiverProfile answers() {
+      return answers.isEmpty() && !profile.probing
+          ? ReceiverProfile.NONE
+          : new ReceiverProfile(Map.copyOf(answers), profile.probing);
+    }
+  }
+
+  /**
+   * The receivers at a call. A call in inlined code that has not been probed itself takes what the
+   * inlined method saw on its own, which saves a round of probing, unless its callers differ
+   * widely.
+   */
+  private @Nullable Seen lookUp(String site) {
+    Seen exact = seen.get(site);
+    if (exact != null) {
+      return exact;
+    }
+    for (int at = site.indexOf('>'); at >= 0; at = site.indexOf('>', at + 1)) {
+      Seen inner = seen.get(site.substring(at + 1));
+      if (inner != null
+          && inner.complete
+          && !inner.classes.isEmpty()
+          && inner.classes.size() <= 2) {
+        return inner;
+      }
+    }
+    return null;
+  }
+}
