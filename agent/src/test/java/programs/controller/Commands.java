@@ -31,6 +31,7 @@ public final class Commands {
       }
       case "redefine" -> OtherAgent.redefine(2_000_002);
       case "retransform-unchanged" -> OtherAgent.instrumentation.retransformClasses(Scale.class);
+      case "redefine-slowly" -> OtherAgent.redefineSlowly();
       case "child-first" ->
           work =
               (LongSupplier)

@@ -26,6 +26,28 @@ public final class OtherAgent implements ClassFileTransformer {
     instrumentation.redefineClasses(new ClassDefinition(Scale.class, bytes));
   }
 
+  /** Redefines for so long that Escapade follows up on the event before it has taken effect. */
+  static void redefineSlowly() throws Exception {
+    ClassFileTransformer slow =
+        new ClassFileTransformer() {
+          @Override
+          public byte[] transform(
+              ClassLoader loader,
+              String name,
+              Class<?> redefined,
+              ProtectionDomain domain,
+              byte[] bytes) {
+            if (redefined == Scale.class && Thread.currentThread().getName().equals("main")) {
+              java.util.concurrent.locks.LockSupport.parkNanos(700_000_000);
+            }
+            return null;
+          }
+        };
+    instrumentation.addTransformer(slow, true);
+    redefine(2_000_002);
+    instrumentation.removeTransformer(slow);
+  }
+
   static void retransform() throws Exception {
     instrumentation.addTransformer(new OtherAgent(), true);
     instrumentation.retransformClasses(Scale.class);

@@ -23,7 +23,14 @@ public final class Storm {
   /** The argument is the number of redefinitions. */
   public static void main(String[] args) throws Exception {
     System.out.println("optimised " + Meter.awaitNoAllocation(new Summing()));
-    ExecutorService threads = Executors.newFixedThreadPool(20);
+    ExecutorService threads =
+        Executors.newFixedThreadPool(
+            20,
+            task -> {
+              Thread thread = new Thread(task);
+              thread.setDaemon(true);
+              return thread;
+            });
     List<Future<Integer>> results = new ArrayList<>();
     for (int i = 0; i < 20; i++) {
       int kind = i;

@@ -3,6 +3,7 @@ package dev.escapade.agent.controller;
 import dev.escapade.agent.profile.ReceiverProfile;
 import dev.escapade.agent.world.ClassWorld;
 import dev.escapade.agent.world.Definition;
+import dev.escapade.agent.world.RunningCode;
 import dev.escapade.agent.world.RuntimeLoader;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.world.ClassInfo;
@@ -21,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +35,8 @@ final class Installer {
 
   private static final int CATCH_UP_BATCH = 200;
 
-  private record Request(Thread thread, List<Class<?>> classes) {}
+  /** A retransformation under way, with the {@link Definition#ticket} of each class. */
+  private record Request(Thread thread, Map<Class<?>, Integer> tickets, AtomicBoolean outrun) {}
 
   private final Session session;
   private final Set<ClassKey> dirty = ConcurrentHashMap.newKeySet();
@@ -307,15 +310,35 @@ final class Installer {
   }
 
   private @Nullable Throwable retransform(List<Class<?>> classes) {
-    request = new Request(Thread.currentThread(), classes);
-    try {
-      session.instrumentation.retransformClasses(classes.toArray(new Class<?>[0]));
-      return null;
-    } catch (UnmodifiableClassException | RuntimeException | LinkageError | InternalError e) {
-      return e;
-    } finally {
-      request = null;
+    for (int repeats = 0; repeats < RunningCode.MAX_REPEATS; repeats++) {
+      Request current = new Request(Thread.currentThread(), new HashMap<>(), new AtomicBoolean());
+      classes.forEach(type -> current.tickets.put(type, session.world.admit(type).ticket()));
+      request = current;
+      try {
+        session.instrumentation.retransformClasses(classes.toArray(new Class<?>[0]));
+        return null;
+      } catch (UnmodifiableClassException | RuntimeException | LinkageError | InternalError e) {
+        if (!current.outrun.get()) {
+          return e;
+        }
+      } finally {
+        request = null;
+      }
     }
+    classes.forEach(type -> dirty.add(session.world.key(type)));
+    return null;
+  }
+
+  /**
+   * Whether another agent has redefined a class since it was requested, so that the request must
+   * fail.
+   */
+  boolean isOutrun(Class<?> type) {
+    Request current = Objects.requireNonNull(request);
+    boolean outrun =
+        !session.world.admit(type).isCurrent(Objects.requireNonNull(current.tickets.get(type)));
+    current.outrun.compareAndSet(false, outrun);
+    return outrun;
   }
 
   /**
@@ -325,7 +348,7 @@ final class Installer {
     Request current = request;
     return current != null
         && current.thread.equals(Thread.currentThread())
-        && current.classes.contains(type);
+        && current.tickets.containsKey(type);
   }
 
   void drop(Set<Loader> dead) {

@@ -4,6 +4,7 @@ import dev.escapade.agent.profile.ReceiverProfile;
 import dev.escapade.agent.world.ClassWorld;
 import dev.escapade.agent.world.Definition;
 import dev.escapade.agent.world.OtherAgents;
+import dev.escapade.agent.world.RunningCode;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
@@ -146,10 +147,15 @@ final class Transformer implements ClassFileTransformer {
       byte[] decoy = session.runningCode.show(redefined, bytes);
       return decoy == null ? corrected : decoy;
     }
+    boolean own = session.installer.isRetransforming(redefined);
+    if (own && session.installer.isOutrun(redefined)) {
+      return RunningCode.unacceptable(bytes);
+    }
     if (rewritten || OtherAgents.weaves(redefined)) {
       session.guards().beforeRetransform(redefined, bytes);
     }
-    if (!session.installer.isRetransforming(redefined)) {
+    if (!own) {
+      ClassWorld.definition(key).redefinitionBegins();
       session.events.redefining(key);
       return corrected;
     }

@@ -27,6 +27,8 @@ public final class Definition {
   private long fingerprint = UNKNOWN;
   private int version;
   private boolean loaded;
+  private int redefinitions;
+  private int finishedRedefinitions;
 
   Definition(RuntimeLoader loader, String name) {
     this.loader = loader;
@@ -162,6 +164,29 @@ public final class Definition {
       checksum = UNKNOWN;
       fingerprint = UNKNOWN;
     }
+  }
+
+  /**
+   * Notes, inside the transformer, that another agent has begun to redefine or retransform the
+   * class.
+   */
+  public synchronized void redefinitionBegins() {
+    redefinitions++;
+  }
+
+  /** What to show to {@link #isCurrent}; to be taken before a retransformation is requested. */
+  public synchronized int ticket() {
+    return finishedRedefinitions;
+  }
+
+  /**
+   * Whether the bytes that the transformer has just been handed are the class's latest. The JVM
+   * takes them before it waits for a redefinition that is under way, so installing them could undo
+   * that one. By now it is over, and a new request will do.
+   */
+  public synchronized boolean isCurrent(int ticket) {
+    finishedRedefinitions = redefinitions;
+    return ticket == redefinitions;
   }
 
   /** The fingerprint of the code that the class runs, or 0 if the JVM has to be asked for it. */

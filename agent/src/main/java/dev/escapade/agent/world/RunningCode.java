@@ -23,16 +23,20 @@ import org.objectweb.asm.Opcodes;
  * every class to every agent, rejects the decoy, and changes nothing.
  */
 public final class RunningCode {
+  /** How often a request is repeated because other agents redefine its classes meanwhile. */
+  public static final int MAX_REPEATS = 8;
+
   private static final class Decoy {}
 
   /** One class's bytes on their way through the transformers. */
   private static final class Sighting {
-    final int version;
-    byte[] bytes;
+    final int ticket;
+    boolean outrun;
+    int version;
+    byte @Nullable [] bytes;
 
-    Sighting(int version, byte[] bytes) {
-      this.version = version;
-      this.bytes = bytes;
+    Sighting(int ticket) {
+      this.ticket = ticket;
     }
   }
 
@@ -58,31 +62,42 @@ public final class RunningCode {
     left.removeIf(type -> !instrumentation.isModifiableClass(type));
     left.forEach(world::admit);
     List<ClassInfo> read = new ArrayList<>();
-    while (!left.isEmpty()) {
+    for (int repeats = 0; !left.isEmpty() && repeats < MAX_REPEATS; ) {
       Map<Class<?>, Sighting> seen = request(left);
-      seen.forEach(
-          (type, sighting) -> {
-            try {
-              ClassInfo info = world.admit(type).runs(sighting.bytes, sighting.version, true);
-              if (info != null) {
-                read.add(info);
-              }
-            } catch (Refusal unreadable) {
-              // Its fingerprint stays unknown, so nothing is assumed about it.
-            }
-          });
-      // A class that fails to link ends the request early.
-      if (!left.removeIf(seen::containsKey)) {
+      boolean progress = false;
+      for (Map.Entry<Class<?>, Sighting> each : seen.entrySet()) {
+        byte[] bytes = each.getValue().bytes;
+        if (bytes != null) {
+          progress |= left.remove(each.getKey());
+          store(each.getKey(), bytes, each.getValue().version, read);
+        }
+      }
+      if (seen.values().stream().anyMatch(sighting -> sighting.outrun)) {
+        repeats++;
+      } else if (!progress) {
+        // A class that the JVM will not retransform ends the request early.
         left.remove(0);
       }
     }
     return read;
   }
 
+  private void store(Class<?> type, byte[] bytes, int version, List<ClassInfo> read) {
+    try {
+      ClassInfo info = world.admit(type).runs(bytes, version, true);
+      if (info != null) {
+        read.add(info);
+      }
+    } catch (Refusal unreadable) {
+      // Its fingerprint stays unknown, so nothing is assumed about it.
+    }
+  }
+
   private Map<Class<?>, Sighting> request(List<Class<?>> classes) {
     Class<?>[] request = classes.toArray(new Class<?>[classes.size() + 1]);
     request[classes.size()] = Decoy.class;
     Map<Class<?>, Sighting> seen = new HashMap<>();
+    classes.forEach(type -> seen.put(type, new Sighting(world.admit(type).ticket())));
     reading.set(seen);
     try {
       instrumentation.retransformClasses(request);
@@ -105,14 +120,25 @@ public final class RunningCode {
   /** The transformer's part while {@link #isReading}; returns what it should hand to the JVM. */
   public byte @Nullable [] show(Class<?> type, byte[] bytes) {
     if (type == Decoy.class) {
-      ClassWriter writer = new ClassWriter(0);
-      new ClassReader(bytes).accept(writer, 0);
-      writer.visitField(Opcodes.ACC_PRIVATE, "added", "I", null, null).visitEnd();
-      return writer.toByteArray();
+      return unacceptable(bytes);
     }
-    Objects.requireNonNull(reading.get())
-        .put(type, new Sighting(world.admit(type).version(), bytes));
+    Sighting sighting = Objects.requireNonNull(reading.get()).get(type);
+    if (sighting != null) {
+      Definition definition = world.admit(type);
+      sighting.outrun = !definition.isCurrent(sighting.ticket);
+      sighting.version = definition.version();
+      sighting.bytes = sighting.outrun ? null : bytes;
+    }
     return null;
+  }
+
+  /** A class file that other agents can read, and that makes the JVM fail the whole request. */
+  public static byte[] unacceptable(byte[] bytes) {
+    ClassWriter writer = new ClassWriter(0);
+    new ClassReader(bytes).accept(writer, 0);
+    int access = Opcodes.ACC_PUBLIC | Opcodes.ACC_STATIC | Opcodes.ACC_FINAL;
+    writer.visitField(access, "escapade$abort", "I", null, null).visitEnd();
+    return writer.toByteArray();
   }
 
   /**
@@ -121,7 +147,7 @@ public final class RunningCode {
    */
   public void changedLater(Class<?> type, byte[] bytes) {
     Sighting sighting = Objects.requireNonNull(reading.get()).get(type);
-    if (sighting != null) {
+    if (sighting != null && sighting.bytes != null) {
       sighting.bytes = bytes;
     }
   }

@@ -116,7 +116,7 @@ class EagerIT {
             run(
                     jvm,
                     "result",
-                    "redefine",
+                    "redefine-slowly",
                     "result",
                     "settle",
                     "result",
