@@ -4,6 +4,7 @@ import static java.lang.invoke.MethodType.methodType;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.guards.testing.Children;
@@ -15,7 +16,9 @@ import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -161,6 +164,33 @@ class ObjectLinkTest {
         .call(0);
     assertThat(library.call("fixture.Log", "drain")).isEqualTo("secret;");
     assertThat(world.call("fixture.Log", "drain")).isEqualTo("");
+  }
+
+  @Test
+  void linksUnderASecurityManager(@TempDir Path folder) throws Exception {
+    Path jdk = Children.jdks().get(0);
+    assumeTrue(
+        Files.readString(jdk.resolve("release")).contains("JAVA_VERSION=\"17"),
+        "later JDKs have no security manager");
+    Children.run(jdk, folder, ObjectLinkTest.class, "sandboxed");
+  }
+
+  @SuppressWarnings("removal")
+  void sandboxed() {
+
+    ClassKey list = world.key("java.util.ArrayList");
+    Sites.Loaded sites =
+        new Sites("fixture/More", 4)
+            .add(
+                new Link.Field(
+                    list, Opcodes.GETFIELD, list.name(), "elementData", "[Ljava/lang/Object;"),
+                "(L)L")
+            .add(new Link.Guard(List.of()), "()I")
+            .load(guards, world);
+    System.setSecurityManager(new SecurityManager());
+    Object elements = sites.call(0, new ArrayList<>(3));
+    Object guard = sites.call(1);
+    assertThat(((Object[]) elements).length + " " + guard).isEqualTo("3 0");
   }
 
   @Test

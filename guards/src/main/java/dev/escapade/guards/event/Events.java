@@ -17,6 +17,8 @@ import org.objectweb.asm.Opcodes;
 
 /** Weaves the event hooks and passes what they see to one install's host. */
 public final class Events {
+  private static final ClassLoader SYSTEM = ClassLoader.getSystemClassLoader();
+
   private final Traces traces;
   private final ThreadLocal<Boolean> reporting = new ThreadLocal<>();
   private final WeakClassSet reported = new WeakClassSet();
@@ -143,8 +145,7 @@ public final class Events {
 
   private static boolean isAgents(Class<?> type) {
     ClassLoader own = Internals.loaderOf(Events.class);
-    return type == Events.class
-        || (Internals.loaderOf(type) == own && own != ClassLoader.getSystemClassLoader());
+    return type == Events.class || (Internals.loaderOf(type) == own && own != SYSTEM);
   }
 
   private void library(@Nullable Object caller, @Nullable Object library) {
@@ -154,7 +155,7 @@ public final class Events {
         ClassLoader loader = Internals.loaderOf(type);
         boolean jdk =
             loader == null
-                || loader == ClassLoader.getPlatformClassLoader()
+                || loader == Internals.PLATFORM
                 || (type.getModule().getLayer() == ModuleLayer.boot()
                     && type.getModule().getName().startsWith("jdk."));
         if (!jdk) {

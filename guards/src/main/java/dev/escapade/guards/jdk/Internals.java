@@ -10,6 +10,9 @@ import org.jspecify.annotations.Nullable;
 public final class Internals {
   private static final Lookup TRUSTED = trustedLookup();
 
+  /** Fetched early, since a security manager may refuse it later. */
+  public static final ClassLoader PLATFORM = ClassLoader.getPlatformClassLoader();
+
   public static final Class<?> UNSAFE = type("jdk.internal.misc.Unsafe");
 
   private static final MethodHandle LOADER = getter(Class.class, "classLoader", ClassLoader.class);
@@ -35,7 +38,7 @@ public final class Internals {
   /** A class of the boot loader. */
   public static Class<?> type(String name) {
     try {
-      return Class.forName(name, false, ClassLoader.getPlatformClassLoader());
+      return Class.forName(name, false, PLATFORM);
     } catch (ClassNotFoundException e) {
       throw missing(e);
     }

@@ -63,9 +63,7 @@ public final class Classes {
   private static Class<?> resolve(@Nullable ClassLoader loader, String internalName) {
     try {
       return Class.forName(
-          internalName.replace('/', '.'),
-          false,
-          loader != null ? loader : ClassLoader.getPlatformClassLoader());
+          internalName.replace('/', '.'), false, loader != null ? loader : Internals.PLATFORM);
     } catch (ClassNotFoundException e) {
       NoClassDefFoundError error = new NoClassDefFoundError(internalName);
       error.initCause(e);

@@ -33,15 +33,16 @@ public final class Children {
     return instrumentation;
   }
 
-  /** Runs the named static method of a class, or else all of its tests. */
+  /** Runs the named method of a class, or else all of its tests without parameters. */
   public static void main(String[] arguments) throws Exception {
     Class<?> type = Class.forName(arguments[0]);
     int ran = 0;
     for (java.lang.reflect.Method method : type.getDeclaredMethods()) {
-      method.setAccessible(true);
+
       if (arguments.length > 1
           ? method.getName().equals(arguments[1])
-          : method.isAnnotationPresent(Test.class)) {
+          : method.isAnnotationPresent(Test.class) && method.getParameterCount() == 0) {
+        method.setAccessible(true);
         java.lang.reflect.Constructor<?> constructor = type.getDeclaredConstructor();
         constructor.setAccessible(true);
         method.invoke(constructor.newInstance());
