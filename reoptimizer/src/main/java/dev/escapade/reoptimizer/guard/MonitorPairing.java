@@ -49,16 +49,16 @@ public final class MonitorPairing {
 
   public static void run(Attempt attempt) {
     Graph graph = attempt.graph();
-    if (graph.nodes().stream()
-        .anyMatch(
-            node -> node.op() instanceof Op.MonitorEnter || node.op() instanceof Op.MonitorExit)) {
+    if (graph.nodes().stream().anyMatch(MonitorPairing::isMonitor)) {
       new MonitorPairing(graph).pair();
     }
   }
 
   private void pair() {
+    graph.blocks().forEach(block -> sortRetakes(block.nodes()));
+    graph.blocks().forEach(this::detachBranch);
+    graph.clean();
     for (Block block : graph.blocks()) {
-      sortRetakes(block.nodes());
       block.nodes().stream()
           .filter(node -> node.op() instanceof Op.MonitorExit)
           .forEach(exit -> exit.inputs().clear());
@@ -114,6 +114,24 @@ public final class MonitorPairing {
     nodes.addAll(sorted);
   }
 
+  /**
+   * A block that branches then keeps its locks, so each of its copies has successors of its own.
+   */
+  private void detachBranch(Block block) {
+    List<Node> nodes = block.nodes();
+    int end = nodes.size();
+    while (end > 0 && !isMonitor(nodes.get(end - 1))) {
+      end--;
+    }
+    if (end > 0 && block.successors().size() > 1) {
+      graph.open(block, end);
+    }
+  }
+
+  private static boolean isMonitor(Node node) {
+    return node.op() instanceof Op.MonitorEnter || node.op() instanceof Op.MonitorExit;
+  }
+
   private static int depth(Node enter) {
     return ((Op.MonitorEnter) enter.op()).depth();
   }
@@ -156,12 +174,20 @@ public final class MonitorPairing {
   private void split(Map<State, Set<Node>> idle, Map<State, List<Node>> atEnd) {
     Variables.demote(graph, graph.blocks(), value -> !(value.op() instanceof Op.Param));
     Map<State, Block> copies = new HashMap<>();
+    Map<State, Copier> copiers = new HashMap<>();
+    idle.keySet().forEach(state -> copiers.put(state, new Copier(graph, position -> position, 0)));
 
     idle.forEach(
         (state, needless) -> {
-          Copier copier = new Copier(graph, position -> position, 0);
+          Copier copier = Objects.requireNonNull(copiers.get(state));
           if (!state.block.equals(graph.entry())) {
             copier.copy(List.of(state.block));
+          }
+          if (state.block.terminator().op() instanceof Op.Try) {
+            // The result of a node that can throw is stored by the next block.
+            Node thrower = state.block.nodes().get(state.block.nodes().size() - 1);
+            Objects.requireNonNull(copiers.get(new State(state.block.successor(0), state.held)))
+                .bind(thrower, copier.node(thrower));
           }
           needless.forEach(node -> copier.node(node).remove());
           copies.put(state, copier.block(state.block));
