@@ -32,6 +32,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       AttachCommand.class,
       StatusCommand.class,
       DetachCommand.class,
+      ExplainCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

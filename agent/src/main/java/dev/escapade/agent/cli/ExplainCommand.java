@@ -1,0 +1,75 @@
+package dev.escapade.agent.cli;
+
+import dev.escapade.agent.control.CommandException;
+import dev.escapade.agent.explain.Explainer;
+import dev.escapade.agent.explain.Explanation;
+import dev.escapade.agent.explain.ExplanationText;
+import dev.escapade.analysis.archive.Program;
+import dev.escapade.analysis.world.MethodInfo;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "explain",
+    description = "Says what the eager mode does with each allocation and lock, and why.",
+    footer = {
+      "  java -jar escapade.jar explain app.jar 'com.acme.Cart#total' -cp 'lib/*'",
+      "  java -jar escapade.jar explain app.jar --expect-no-allocation 'Cart#total'"
+    })
+final class ExplainCommand implements Callable<Integer> {
+  @Spec private @Nullable CommandSpec spec;
+  @Mixin private Input input = new Input();
+
+  @Option(names = "--json", description = "Print JSON.")
+  private boolean json;
+
+  @Option(
+      names = "--expect-no-allocation",
+      paramLabel = "CLASS#METHOD",
+      description =
+          "Exit 1 if this method, or one that it calls, still allocates. May be repeated.")
+  private List<String> expected = new ArrayList<>();
+
+  @Override
+  public Integer call() throws CommandException, IOException {
+    CommandSpec command = Objects.requireNonNull(spec);
+    try (Program program = input.open()) {
+      List<MethodInfo> checked = new ArrayList<>();
+      for (String method : expected) {
+        checked.addAll(Input.select(program, method));
+      }
+      boolean unnamed = input.subject() == null;
+      List<MethodInfo> methods =
+          unnamed && !expected.isEmpty()
+              ? checked.stream().distinct().toList()
+              : input.methods(program);
+      Explanation explanation =
+          new Explainer(program)
+              .explain(
+                  methods,
+                  checked,
+                  unnamed && expected.isEmpty() ? Input.unreadable(program) : List.of(),
+                  Console.progress(command, methods.size(), "methods"));
+      if (json) {
+        Console.printJson(command, explanation);
+      } else {
+        Console.print(command, ExplanationText.lines(explanation));
+      }
+      explanation.problems().forEach(problem -> Console.warn(command, problem));
+      return explanation.problems().isEmpty()
+              && explanation.expectations().stream().allMatch(Explanation.Expectation::met)
+          ? ExitCode.OK
+          : ExitCode.SOFTWARE;
+    }
+  }
+}
