@@ -68,7 +68,9 @@ class CommandsIT {
         service(ChildJvm.on(Jdk.current()).flags("-Xrs").agent("mode=eager,include=programs"))) {
       assertThat(escapade("list").ok().out().lines())
           .anyMatch(line -> line.matches(app.pid() + " +programs.shell.Service"));
-      assertThat(escapade("status", app.pid()).ok().out()).contains("mode eager");
+      assertThat(escapade("status", app.pid()).ok().out())
+          .contains("mode eager")
+          .containsPattern("Methods rewritten +[1-9]");
       assertThat(escapade("detach", app.pid()).ok().out()).contains("Detached");
       assertThat(escapade("detach", app.pid()).ok().out()).contains("nothing changed");
       app.finish().ok();

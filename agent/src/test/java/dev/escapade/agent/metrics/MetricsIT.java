@@ -36,7 +36,9 @@ class MetricsIT {
                               text.matches(
                                   "(?s).*\nescapade_jvm_allocation_bytes_per_second [1-9].*")));
       assertThat(metrics)
-          .contains("escapade_failures_total 0.0", "escapade_info{mode=\"eager\",version=\"0.");
+          .contains("escapade_failures_total 0.0", "escapade_info{mode=\"eager\",version=\"0.")
+          .containsPattern("escapade_methods_rewritten [1-9]")
+          .containsPattern("escapade_sites\\{verdict=\"removed\"} [1-9]");
       assertThat(Child.json(Http.get(url + "/report.json").orElseThrow()).at("/run/pid").asText())
           .isEqualTo(app.pid());
 

@@ -139,6 +139,9 @@ class DashboardIT {
         .asString()
         .contains("programs.shell.Service", "mode eager");
     assertThat(browser.texts("#chart .curve")).hasSize(1);
+    assertThat(browser.texts("#sites td")).contains("removed", "kept");
+    assertThat(browser.texts("#chart .mark.rewrite"))
+        .anyMatch(mark -> mark.contains("Service#walk"));
     browser.screenshot(Path.of("target/dashboard.png"));
   }
 }
