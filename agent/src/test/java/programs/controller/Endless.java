@@ -4,11 +4,15 @@ package programs.controller;
 public final class Endless {
   private Endless() {}
 
+  private static int step(int value) {
+    return Scale.weigh(new Cell(value));
+  }
+
   public static void main(String[] args) throws Exception {
     long total = 0;
     while (System.in.available() == 0) {
       for (int i = 0; i < 10_000; i++) {
-        total += Scale.weigh(new Cell(i));
+        total += step(i);
       }
     }
     System.out.println(total > 0);

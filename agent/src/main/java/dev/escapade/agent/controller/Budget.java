@@ -8,8 +8,11 @@ import java.util.function.LongSupplier;
  * that passes. It measures the thread that made it.
  */
 final class Budget {
-  private static final long LUMP_NANOS = TimeUnit.SECONDS.toNanos(6);
-  private static final double SHARE = 0.01;
+  private static final long LUMP_NANOS = TimeUnit.SECONDS.toNanos(4);
+  private static final double SHARE = 0.03;
+
+  /** Work comes in bursts, between which the JIT can finish with the new code. */
+  private static final long BURST_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private final LongSupplier cpu;
   private final LongSupplier wall;
@@ -40,6 +43,10 @@ final class Budget {
       }
     }
     return new Budget(awake, System::nanoTime, ledger);
+  }
+
+  boolean allowsBurst() {
+    return left() >= BURST_NANOS;
   }
 
   /** The nanoseconds that are left, which may be negative. */

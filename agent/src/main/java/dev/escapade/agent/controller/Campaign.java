@@ -30,10 +30,15 @@ final class Campaign {
   private static final int MAX_HOT_METHODS = 4;
 
   /** A frame is asked about if this share of the bytes passes through it. */
-  private static final double MIN_SHARE = 0.01;
+  private static final double MIN_SHARE = 0.015;
 
   private static final double MIN_EXECUTION_SHARE = 0.1;
   private static final int MIN_SAMPLES = 3;
+
+  /**
+   * The part of its time in which a campaign takes on new methods; each may need several rounds.
+   */
+  private static final double EXPLORATION = 0.4;
 
   /** How many frames a sample climbs beyond one that is still being probed. */
   private static final int LOOK_AHEAD = 2;
@@ -57,6 +62,7 @@ final class Campaign {
   private final Studies studies;
   private final Budget budget;
   private final Trials trials;
+  private final LongFrames longFrames;
   private final List<Trace> allocations;
   private final List<Trace> executions;
   private final Set<MethodKey> heavy;
@@ -66,23 +72,32 @@ final class Campaign {
   private final Set<MethodKey> installed = new HashSet<>();
   private final Set<MethodKey> renewed = new HashSet<>();
   private final Map<ClassKey, Integer> lines = new HashMap<>();
-  private boolean lastRound;
+  private final Map<MethodKey, Long> probingCost = new HashMap<>();
+  private final Set<MethodKey> unfinished = new HashSet<>();
+  private long deadline;
+  private long exploreUntil;
+  private boolean outOfRounds;
+  private boolean outOfTime;
+  private boolean hasProbed;
 
   Campaign(
       Session session,
       Studies studies,
       Trials trials,
+      LongFrames longFrames,
+      Probing probing,
       Budget budget,
       List<Trace> allocations,
       List<Trace> executions) {
     this.session = session;
     this.studies = studies;
     this.trials = trials;
+    this.longFrames = longFrames;
     this.budget = budget;
     this.allocations = allocations;
     this.executions = executions;
     this.heavy = heavy(allocations);
-    this.probing = new Probing(session);
+    this.probing = probing;
   }
 
   private static Set<MethodKey> heavy(List<Trace> traces) {
@@ -104,11 +119,20 @@ final class Campaign {
     return through.keySet();
   }
 
-  /** Runs to the end, leaves no probe behind, and returns whether any method was rewritten. */
-  boolean run() throws InterruptedException {
+  /**
+   * Runs until about the deadline, leaves no probe behind, and returns whether any method was
+   * rewritten.
+   */
+  boolean run(long end) throws InterruptedException {
+    deadline = end;
+    exploreUntil = System.nanoTime() + (long) (EXPLORATION * (double) (end - System.nanoTime()));
     try {
       for (int round = 1; !session.isHalted(); round++) {
-        lastRound = round == MAX_ROUNDS || budget.left() <= 0;
+        long roundCost = probingCost.values().stream().mapToLong(Long::longValue).sum();
+        probingCost.clear();
+        outOfRounds = round == MAX_ROUNDS;
+        outOfTime =
+            round > 1 && (deadline - System.nanoTime() < 2 * roundCost || budget.left() <= 0);
         if (!round()) {
           break;
         }
@@ -123,6 +147,9 @@ final class Campaign {
             studies.conclude(method, compilation.findings(), false);
           }
         });
+    // A later campaign goes on where this one was cut short.
+    unfinished.forEach(studies::doubt);
+    probing.keepOnly(unfinished);
     return !installed.isEmpty();
   }
 
@@ -161,6 +188,13 @@ final class Campaign {
           } else if (chosen.containsKey(method) && installed.add(method)) {
             batch.add(compilation);
             trials.begin(method, chosen.get(method), Trace.weightOf(allocations));
+            session.log.debug(
+                "chose "
+                    + method
+                    + " for "
+                    + Math.round(
+                        100 * Trace.weightOf(chosen.get(method)) / Trace.weightOf(allocations))
+                    + "% of the bytes");
           }
         });
     if (probes.isEmpty()) {
@@ -173,6 +207,7 @@ final class Campaign {
     if (probes.isEmpty()) {
       return false;
     }
+    session.log.debug("probing " + probes.size() + " methods");
     for (MethodKey silent : probing.listen(probes.stream().map(Compilation::method).toList())) {
       if (!renewed.contains(silent)) {
         unavailable.add(silent);
@@ -220,11 +255,15 @@ final class Campaign {
     return climbs;
   }
 
+  private boolean isCandidate(MethodKey method) {
+    return session.installer.mayRewrite(method) && !longFrames.holds(method);
+  }
+
   private void advance(Climb climb, Map<MethodKey, List<Climb>> waiting) {
     List<Trace.Step> steps = climb.trace.steps();
     while (climb.framesLeft > 0 && ++climb.index < steps.size()) {
       MethodKey method = steps.get(climb.index).key();
-      if (method != null && session.installer.mayRewrite(method)) {
+      if (method != null && isCandidate(method)) {
         climb.framesLeft--;
         if (heavy.contains(method)) {
           waiting.computeIfAbsent(method, key -> new ArrayList<>()).add(climb);
@@ -240,7 +279,7 @@ final class Campaign {
     for (Trace trace : executions) {
       trace.steps().stream()
           .map(Trace.Step::key)
-          .filter(method -> method != null && session.installer.mayRewrite(method))
+          .filter(method -> method != null && isCandidate(method))
           .distinct()
           .limit(2)
           .forEach(method -> shares.merge(method, trace.weight(), Double::sum));
@@ -271,12 +310,23 @@ final class Campaign {
       if (study != null) {
         return study.useless() ? null : study.findings();
       }
-      if (budget.left() <= 0 && !probing.hasProbed(method)) {
+      if (!hasTimeFor(method)) {
         return null;
       }
       compilation = compile(method);
     }
     return compilation == null ? null : compilation.findings();
+  }
+
+  private boolean hasTimeFor(MethodKey method) {
+    long now = System.nanoTime();
+    Installed current = session.graph.of(method);
+    if (current != null && current.probes) {
+      unfinished.add(method);
+      return now - deadline < 0;
+    }
+    // With no probes out, no round has to be kept time for.
+    return budget.left() > 0 && now - (hasProbed ? exploreUntil : deadline) < 0;
   }
 
   private @Nullable Compilation compile(MethodKey method) throws InterruptedException {
@@ -288,13 +338,31 @@ final class Campaign {
       renewed.add(method);
     }
     session.reanalysis.busy();
+    long start = System.nanoTime();
     Compilation compilation =
         session.installer.compile(
-            method, probing.profile(method, !lastRound), lines.getOrDefault(method.owner(), 0));
+            method,
+            probing.profile(method, !outOfRounds && !outOfTime),
+            lines.getOrDefault(method.owner(), 0));
     if (compilation == null) {
       unavailable.add(method);
       studies.conclude(method, List.of(), true);
       return null;
+    }
+    session.log.debug(
+        "asked about "
+            + method
+            + " for "
+            + (System.nanoTime() - start) / 1_000_000
+            + " ms: "
+            + (compilation.probes()
+                ? "it needs receivers"
+                : compilation.findings().stream().filter(Finding::gains).count() + " gains"));
+    if (compilation.probes()) {
+      hasProbed = true;
+      probingCost.put(method, System.nanoTime() - start);
+    } else if (!outOfTime) {
+      unfinished.remove(method);
     }
     lines.put(method.owner(), compilation.nextLine());
     compiled.put(method, compilation);

@@ -23,6 +23,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,6 +42,7 @@ final class Installer {
   private final Session session;
   private final Set<ClassKey> dirty = ConcurrentHashMap.newKeySet();
   private final Set<MethodKey> abandoned = ConcurrentHashMap.newKeySet();
+  private final AtomicLong retransformations = new AtomicLong();
   private volatile @Nullable Request request;
 
   Installer(Session session) {
@@ -281,6 +283,10 @@ final class Installer {
     return null;
   }
 
+  long retransformations() {
+    return retransformations.get();
+  }
+
   boolean hasWork() {
     return !dirty.isEmpty();
   }
@@ -314,6 +320,7 @@ final class Installer {
       Request current = new Request(Thread.currentThread(), new HashMap<>(), new AtomicBoolean());
       classes.forEach(type -> current.tickets.put(type, session.world.admit(type).ticket()));
       request = current;
+      retransformations.incrementAndGet();
       try {
         session.instrumentation.retransformClasses(classes.toArray(new Class<?>[0]));
         return null;

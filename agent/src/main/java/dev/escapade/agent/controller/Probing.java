@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Collects receivers from the probing rewrites of one campaign. */
+/** Collects receivers from probing rewrites, and keeps them until their method is concluded. */
 final class Probing {
   private static final long POLL_MILLIS = 30;
 
@@ -28,14 +28,23 @@ final class Probing {
 
   private final Session session;
   private final Map<Loader, Map<String, ReceiverProfile.Seen>> seen = new HashMap<>();
-  private final Set<MethodKey> probed = new HashSet<>();
+  private final Map<MethodKey, Set<String>> probed = new HashMap<>();
 
   Probing(Session session) {
     this.session = session;
   }
 
-  boolean hasProbed(MethodKey method) {
-    return probed.contains(method);
+  /** Drops what was seen in all methods but these. */
+  void keepOnly(Set<MethodKey> unfinished) {
+    probed.forEach(
+        (method, sites) -> {
+          Map<String, ReceiverProfile.Seen> table = seen.get(method.loader());
+          if (table != null && !unfinished.contains(method)) {
+            table.keySet().removeAll(sites);
+          }
+        });
+    probed.keySet().retainAll(unfinished);
+    seen.values().removeIf(Map::isEmpty);
   }
 
   /** All that has been seen in methods of this one's loader. */
@@ -45,7 +54,7 @@ final class Probing {
 
   /** Lets the probes in these methods run, and returns the methods that did not. */
   List<MethodKey> listen(List<MethodKey> methods) throws InterruptedException {
-    probed.addAll(methods);
+
     Map<Installed, Set<String>> sites = new HashMap<>();
     for (MethodKey method : methods) {
       Installed installed = session.graph.of(method);
@@ -59,6 +68,7 @@ final class Probing {
         (installed, keys) -> {
           if (installed.wasEntered()) {
             silent.remove(installed.method);
+            probed.computeIfAbsent(installed.method, key -> new HashSet<>()).addAll(keys);
             Map<String, ReceiverProfile.Seen> table =
                 seen.computeIfAbsent(installed.method.loader(), key -> new HashMap<>());
             keys.forEach(site -> table.put(site, harvest(installed, site)));

@@ -16,15 +16,17 @@ import org.jspecify.annotations.Nullable;
  *
  * @param type the allocated class, or the empty string for a sample of execution
  * @param steps innermost first
+ * @param whole whether the steps reach down to the start of the thread
  * @param count how many samples had this stack
  */
-record Trace(String type, List<Step> steps, double weight, int count) {
+record Trace(String type, List<Step> steps, boolean whole, double weight, int count) {
   /**
    * One original frame.
    *
    * @param key the method, if it is the application's and the JVM runs it in a frame of its own
    */
-  record Step(String className, String method, int line, @Nullable MethodKey key) {}
+  record Step(
+      String className, String method, String descriptor, int line, @Nullable MethodKey key) {}
 
   /** Resolves the classes in samples, and expands the frames of rewritten methods. */
   static List<Trace> of(
@@ -47,15 +49,17 @@ record Trace(String type, List<Step> steps, double weight, int count) {
                 new Step(
                     inlined.type().name().replace('/', '.'),
                     inlined.method(),
+                    inlined.descriptor(),
                     inlined.line(),
                     null));
           }
           line = original.get(original.size() - 1).line();
         }
-        steps.add(new Step(frame.className(), frame.method(), line, key));
+        steps.add(new Step(frame.className(), frame.method(), frame.descriptor(), line, key));
       }
       if (!steps.isEmpty()) {
-        traces.add(new Trace(sample.type(), steps, sample.weight(), sample.count()));
+        traces.add(
+            new Trace(sample.type(), steps, sample.whole(), sample.weight(), sample.count()));
       }
     }
     return traces;

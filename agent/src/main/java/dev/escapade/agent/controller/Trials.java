@@ -38,9 +38,11 @@ final class Trials {
 
   private final Session session;
   private final Studies studies;
+  private final LongFrames longFrames;
   private final Map<MethodKey, Trial> trials = new HashMap<>();
 
-  Trials(Session session, Studies studies) {
+  Trials(Session session, Studies studies, LongFrames longFrames) {
+    this.longFrames = longFrames;
     this.session = session;
     this.studies = studies;
   }
@@ -122,7 +124,7 @@ final class Trials {
       trial.retried = true;
       studies.doubt(installed.method);
       session.ledger.reanalysed(installed.method, "its sites still allocate");
-    } else if (unhelped) {
+    } else if (unhelped && !longFrames.pins(installed.method.owner())) {
       studies.conclude(installed.method, List.of(), true);
       session.installer.remove(
           installed,

@@ -38,6 +38,15 @@ final class Tuner {
   /** Time for the JIT to compile new code before it is judged. */
   private static final long SETTLE_MILLIS = 400;
 
+  /**
+   * Every retransformation sets the JIT back, so changes come in bursts, with a longer rest after
+   * each.
+   */
+  private static final long FIRST_BURST_NANOS = TimeUnit.SECONDS.toNanos(4);
+
+  private static final long BURST_NANOS = TimeUnit.SECONDS.toNanos(8);
+  private static final long MIN_TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(1_500);
+  private static final int REST_PER_BURST = 3;
   private static final long FIRST_REST_MILLIS = 1_000;
   private static final long MAX_REST_MILLIS = 30_000;
   private static final int MAX_FAILURES = 5;
@@ -45,12 +54,16 @@ final class Tuner {
   private final Session session;
   private final Studies studies = new Studies();
   private final Trials trials;
+  private final LongFrames longFrames;
+  private final Probing probing;
   private Duration window = SHORT_WINDOW;
   private long restedNanos;
 
   Tuner(Session session) {
     this.session = session;
-    this.trials = new Trials(session, studies);
+    this.probing = new Probing(session);
+    this.longFrames = new LongFrames(session.world.loader(null));
+    this.trials = new Trials(session, studies, longFrames);
   }
 
   void run() throws InterruptedException {
@@ -59,12 +72,20 @@ final class Tuner {
       return;
     }
     Budget budget = Budget.ofCurrentThread(() -> System.nanoTime() - restedNanos, session.ledger);
+    OwnCompilation.limitToC1(session.instrumentation, session.log);
     session.ledger.classesSeen(loadedClasses().size());
     long rest = FIRST_REST_MILLIS;
+    long length = FIRST_BURST_NANOS;
     for (int failures = 0; failures < MAX_FAILURES && !session.isHalted(); ) {
-      boolean unsettled = false;
+      long start = System.nanoTime();
       try {
-        unsettled = turn(sampler, budget);
+        if (burst(sampler, budget, start + length)) {
+          rest =
+              Math.max(
+                  FIRST_REST_MILLIS,
+                  REST_PER_BURST * TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
+          length = BURST_NANOS;
+        }
       } catch (IOException | RuntimeException e) {
         if (session.isHalted()) {
           return;
@@ -72,14 +93,28 @@ final class Tuner {
         failures++;
         session.ledger.failure("a round of tuning failed", e);
       }
-      long pause = unsettled ? SETTLE_MILLIS : rest;
-      rest = unsettled ? FIRST_REST_MILLIS : Math.min(2 * rest, MAX_REST_MILLIS);
       do {
-        Thread.sleep(pause);
-        restedNanos += TimeUnit.MILLISECONDS.toNanos(pause);
-        pause = rest;
-      } while (budget.left() <= 0);
+        pause(Math.min(rest, MAX_REST_MILLIS));
+      } while (!budget.allowsBurst());
+      rest = Math.min(2 * rest, MAX_REST_MILLIS);
     }
+  }
+
+  /** Takes turns until all is settled or time is up, and returns whether any code was touched. */
+  private boolean burst(FlightSampler sampler, Budget budget, long end)
+      throws IOException, InterruptedException {
+    long before = session.installer.retransformations();
+    while (turn(sampler, budget, end)
+        && end - System.nanoTime() > MIN_TURN_NANOS
+        && budget.left() > 0) {
+      pause(SETTLE_MILLIS);
+    }
+    return session.installer.retransformations() != before;
+  }
+
+  private void pause(long millis) throws InterruptedException {
+    Thread.sleep(millis);
+    restedNanos += TimeUnit.MILLISECONDS.toNanos(millis);
   }
 
   private @Nullable FlightSampler sampler() {
@@ -100,10 +135,12 @@ final class Tuner {
   }
 
   /** Returns whether something has changed or is in doubt. */
-  private boolean turn(FlightSampler sampler, Budget budget)
+  private boolean turn(FlightSampler sampler, Budget budget, long end)
       throws IOException, InterruptedException {
     Window samples = sampler.sample(window);
     restedNanos += window.toNanos();
+    // A long window must not leave its campaign without time.
+    long deadline = end + window.minus(SHORT_WINDOW).toNanos();
     int count = samples.allocations().stream().mapToInt(Window.Sample::count).sum();
     Function<Window.Frame, @Nullable ClassKey> classes = classesIn(samples, sampler);
     List<Trace> allocations = Trace.of(samples.allocations(), classes, session.graph);
@@ -125,16 +162,20 @@ final class Tuner {
     session.ledger.sampled(rates(allocations));
     session.reanalysis.takeDoubted().forEach(studies::doubt);
     adoptPlanned();
+    session.reanalysis.busy();
+    longFrames.find(allocations, executions);
     boolean doubt = trials.check(allocations);
     boolean changed =
         new Campaign(
                 session,
                 studies,
                 trials,
+                longFrames,
+                probing,
                 budget,
                 rate < MIN_BYTES_PER_SECOND ? List.of() : allocations,
                 executions)
-            .run();
+            .run(deadline);
     if (!session.isHalted()) {
       session.plan.save(session.graph.all());
     }

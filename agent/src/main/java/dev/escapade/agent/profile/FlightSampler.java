@@ -35,13 +35,13 @@ import org.objectweb.asm.Type;
 public final class FlightSampler {
   private static final String ALLOCATION = "jdk.ObjectAllocationSample";
   private static final String EXECUTION = "jdk.ExecutionSample";
-  private static final int MAX_FRAMES = 24;
+  private static final int MAX_FRAMES = 64;
   private static final long MAX_RECORDING_BYTES = 32 << 20;
 
   /** The recorder throttles in bursts and bills the next sample for all that it skipped. */
   private static final int MAX_WEIGHT_IN_MEDIANS = 4;
 
-  private record Stack(String type, List<Window.Frame> frames) {}
+  private record Stack(String type, List<Window.Frame> frames, boolean whole) {}
 
   private record Weighed(Stack stack, long bytes) {}
 
@@ -105,14 +105,16 @@ public final class FlightSampler {
           continue;
         }
         List<Window.Frame> frames = stacks.computeIfAbsent(trace, key -> frames(key, methods));
+        boolean whole = !trace.isTruncated() && frames.size() < MAX_FRAMES;
         RecordedClass type = allocation ? event.getClass("objectClass") : null;
         if (type != null) {
           First first = new First(event.getStartTime(), allocations.size());
           firsts.merge(thread.getId(), first, (a, b) -> b.time.isBefore(a.time) ? b : a);
           allocations.add(
-              new Weighed(new Stack(javaName(type.getName()), frames), event.getLong("weight")));
+              new Weighed(
+                  new Stack(javaName(type.getName()), frames, whole), event.getLong("weight")));
         } else if (!allocation) {
-          executions.add(new Weighed(new Stack("", frames), 1));
+          executions.add(new Weighed(new Stack("", frames, whole), 1));
         }
       }
     }
@@ -147,7 +149,11 @@ public final class FlightSampler {
         (stack, each) ->
             result.add(
                 new Window.Sample(
-                    stack.type, stack.frames, (double) each[0] * scale, (int) each[1])));
+                    stack.type,
+                    stack.frames,
+                    stack.whole,
+                    (double) each[0] * scale,
+                    (int) each[1])));
     return result;
   }
 

@@ -14,8 +14,9 @@ public record Window(List<Sample> allocations, List<Sample> executions) {
    *
    * @param type the Java name of the allocated class
    * @param frames innermost first, without the JVM's hidden frames
+   * @param whole whether the frames reach down to the start of the thread
    */
-  public record Sample(String type, List<Frame> frames, double weight, int count) {}
+  public record Sample(String type, List<Frame> frames, boolean whole, double weight, int count) {}
 
   /**
    * A frame as the JVM has it, so with a synthetic line if its method has been rewritten.

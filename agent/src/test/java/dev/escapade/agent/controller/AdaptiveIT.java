@@ -96,10 +96,12 @@ class AdaptiveIT {
   }
 
   @Test
-  void revertsAFrameThatNeverReturns() {
-    try (Child child = Jvms.current().agent("log=info,report=" + report()).start(Endless.class)) {
-      Jvms.awaitLog(
-          child, "revert of programs.controller.Endless#main: the method is not entered again");
+  void leavesTheClassOfALoopThatNeverReturnsAlone() {
+    try (Child child = Jvms.current().agent("log=debug,report=" + report()).start(Endless.class)) {
+      child.await(
+          "two windows",
+          () -> Optional.of(child.err()).filter(log -> log.split("sampled ", -1).length > 2));
+      assertThat(child.err()).doesNotContain("asked about");
       child.send("");
       assertThat(child.finish().ok().out()).startsWith("true");
     }
@@ -176,7 +178,7 @@ class AdaptiveIT {
     // On a very slow machine even this program may outlast the wait for the end of start-up.
     assertThat(loaded.substring(0, loaded.indexOf("programs.shell.Hello source")))
         .contains("dev.escapade.agent.controller.Controller ")
-        .doesNotContain("org.objectweb", "Optimizer", "jdk.jfr", "controller.Session");
+        .doesNotContain(" org.objectweb", "Optimizer", " jdk.jfr.", "controller.Session");
   }
 
   @Test

@@ -15,12 +15,15 @@ class BudgetTest {
   private final Budget budget = new Budget(() -> cpu, () -> wall, ledger);
 
   @Test
-  void aSpentLumpSumComesBackAtOnePerCent() {
+  void aSpentLumpSumComesBackAtThreePerCent() {
     cpu += budget.left() + SECOND;
     assertThat(budget.left()).isEqualTo(-SECOND);
 
-    wall += 150 * SECOND;
+    wall += 50 * SECOND;
     assertThat(budget.left()).isEqualTo(SECOND / 2);
+    assertThat(budget.allowsBurst()).isFalse();
+    wall += 50 * SECOND;
+    assertThat(budget.allowsBurst()).isTrue();
     assertThat(ledger.snapshot().summary().cpuNanos()).isEqualTo(cpu);
   }
 
