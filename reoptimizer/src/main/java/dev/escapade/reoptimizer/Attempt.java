@@ -43,7 +43,8 @@ public final class Attempt {
   private final Map<Position, String> callsLeft = new HashMap<>();
   private final List<Inlining> inlinings = new ArrayList<>();
   private final Set<Position> gains = new HashSet<>();
-  private boolean overBudget;
+  private final int originalSize;
+ private boolean overBudget;
 
   /** An inlined call, and the objects that it was inlined for; none if it was for its result. */
   private record Inlining(Position call, List<Position> objects, int size) {}
@@ -55,6 +56,7 @@ public final class Attempt {
     this.lessons = lessons;
     this.shapes = new Shapes(settings);
     Graph source = root.graph();
+ this.originalSize = source.size();
     this.graph = new Graph(source.start(), source.parameters().stream().map(Node::kind).toList());
     Copier copier =
         root.copyInto(
@@ -83,8 +85,14 @@ public final class Attempt {
     return graph;
   }
 
-  public int budget() {
-    return lessons.budget;
+  /** The most operations that the method may have after inlining a call. */
+  public int budget(boolean inLoop) {
+    return originalSize + (inLoop || profile.isHot() ? lessons.budget : lessons.budget * 2 / 5);
+  }
+
+  /** The operations that the method has gained. */
+ public int growth() {
+    return graph.size() - originalSize;
   }
 
   public boolean mayRetakeLocks() {
@@ -229,8 +237,20 @@ public final class Attempt {
     return overBudget;
   }
 
-  boolean hasGain() {
-    return !gains.isEmpty();
+  /** The objects that are still pursued once inlining is done. */
+  Set<Position> hopes() {
+    Set<Position> hopes = new HashSet<>();
+    graph.nodes().stream().filter(node -> pursues(node) && Objects.requireNonNull(shapes.of(node)).allocates()).forEach(node -> hopes.add(node.position()));
+    return hopes;
+  }
+
+  /** The objects that lost an allocation or a lock. */
+  Set<Position> gains() {
+    return gains;
+  }
+
+  boolean probes() {
+    return graph.nodes().stream().anyMatch(node -> node.op() instanceof Synthetic.Probe);
   }
 
   Collection<Decision> removals() {
@@ -245,7 +265,7 @@ public final class Attempt {
    * Teaches the next attempt to leave out the inlining that removed nothing, and says whether there
    * was any. If the budget ran out, many objects may have failed for the sake of a few costly ones.
    */
-  boolean learn(Set<Position> abandonedBefore) {
+  boolean learn(Set<Position> abandonedBefore, Set<Position> gains) {
     Set<Position> fruitful = new HashSet<>();
     for (Position gain : gains) {
       for (Position at = gain; at != null; at = at.caller()) {

@@ -20,6 +20,6 @@ final class Lessons {
   /** Whether an object that escapes under its own lock must be real from the start of that lock. */
   boolean noRetakes;
 
-  /** The most operations that inlining may grow the method to. */
-  int budget = 700;
+  /** The most operations that inlining may add for calls that run often. */
+  int budget = 600;
 }

@@ -54,6 +54,9 @@ public final class Optimizer {
   /** The most operations in a method that is optimised; the JIT compiles none much larger. */
   public static final int MAX_METHOD_SIZE = 2000;
 
+  /** A method's own bytes count against the 8,000 that C2 inlines into one compilation. */
+  public static final int MAX_ADDED_BYTES = 4500;
+
   private static final int MAX_ATTEMPTS = 8;
 
   private final Settings settings;
@@ -112,17 +115,19 @@ public final class Optimizer {
       Attempt attempt = new Attempt(knowledge, settings, profile, lessons, root);
       String refusal;
       try {
-        Passes.optimize(attempt);
-        boolean probes =
-            attempt.graph().nodes().stream().anyMatch(node -> node.op() instanceof Synthetic.Probe);
-        if (!probes
-            && !last
-            && (attempt.hasGain() || attempt.ranOverBudget())
-            && attempt.learn(abandoned)) {
+        Passes.expose(attempt);
+        boolean mayRepeat = count < MAX_ATTEMPTS - 1 && !attempt.probes();
+        Set<Position> hopes = attempt.hopes();
+        if (mayRepeat && (!hopes.isEmpty() || attempt.ranOverBudget()) && attempt.learn(abandoned, hopes)) {
           continue;
         }
-        Rewrite rewrite =
-            attempt.hasGain() || probes ? finish(attempt, lessons, token, firstLine) : null;
+        if (!hopes.isEmpty() || attempt.probes()) {
+          Passes.optimize(attempt);
+        }
+        if (mayRepeat && !attempt.gains().isEmpty() && attempt.learn(abandoned, attempt.gains())) {
+          continue;
+        }
+        Rewrite rewrite = !attempt.gains().isEmpty() || attempt.probes() ? finish(attempt, lessons, token, firstLine) : null;
         return new Outcome(rewrite, Verdicts.of(root.graph(), attempt, lessons, null), null);
       } catch (TryAgain | MonitorPairing.OutOfOrder e) {
         lessons.noRetakes |= e instanceof MonitorPairing.OutOfOrder;
@@ -155,12 +160,14 @@ public final class Optimizer {
       throw new Refusal("a class initialiser runs only once");
     }
     keepSingletonLambdas(graph, lessons);
-    int optimized = graph.size();
+    int growth = attempt.growth();
+ boolean probes = attempt.probes();
     Passes.finish(attempt);
     Rewrite rewrite =
         Emitter.emit(graph, token, firstLine > 0 ? firstLine : lastLine(method.owner()) + 1);
-    if (CodeSize.of(rewrite.code()) > CodeSize.JIT_LIMIT) {
-      lessons.budget = Math.min(lessons.budget, optimized) * 2 / 3;
+    int limit = probes ? CodeSize.JIT_LIMIT : Math.min(CodeSize.JIT_LIMIT, CodeSize.of(method.code()) + MAX_ADDED_BYTES);
+    if (CodeSize.of(rewrite.code()) > limit) {
+      lessons.budget = Math.min(lessons.budget, growth) * 2 / 3;
       throw new TryAgain("the rewritten method would be too large for the JIT");
     }
     BiConsumer<String, String> dump = settings.dump();
@@ -179,16 +186,19 @@ public final class Optimizer {
    * one.
    */
   private static void keepSingletonLambdas(Graph graph, Lessons lessons) {
-    for (Node node : graph.nodes()) {
-      Position call = node.position().caller();
+    int known = lessons.forbidden.size();
+ for (Node node : graph.nodes()) {
+ Position call = node.position().caller();
       if (call != null
           && node.op() instanceof Op.Dynamic site
           && site.isLambda()
           && node.inputs().isEmpty()
           && !onlyDeoptimizes(node.block())) {
         lessons.forbidden.add(call);
-        throw new TryAgain("an inlined lambda would change its identity");
       }
+    }
+    if (lessons.forbidden.size() > known) {
+      throw new TryAgain("an inlined lambda would change its identity");
     }
   }
 

@@ -15,13 +15,15 @@ import java.util.function.Consumer;
 final class Passes {
   private record Pass(String name, Consumer<Attempt> run) {}
 
-  /** These find out what can be gained. */
-  private static final List<Pass> OPTIMIZING =
+  /** These bring the whole life of objects into view. */
+  private static final List<Pass> EXPOSING =
       List.of(
           new Pass("simplify", attempt -> Simplifier.run(attempt.graph(), attempt.shapes())),
-          new Pass("inline", Inliner::run),
-          new Pass("guards", GuardPruning::run),
-          new Pass("scalar", ScalarReplacement::run));
+          new Pass("inline", Inliner::run));
+
+  /** These remove objects and locks. */
+  private static final List<Pass> OPTIMIZING =
+      List.of(new Pass("guards", GuardPruning::run), new Pass("scalar", ScalarReplacement::run));
 
   /** These make the result fit for the emitter. */
   private static final List<Pass> FINISHING =
@@ -32,7 +34,11 @@ final class Passes {
 
   private Passes() {}
 
-  static void optimize(Attempt attempt) {
+  static void expose(Attempt attempt) {
+ run(EXPOSING, attempt);
+ }
+
+ static void optimize(Attempt attempt) {
     run(OPTIMIZING, attempt);
   }
 

@@ -30,4 +30,9 @@ public interface Profile {
   default boolean probing() {
     return false;
   }
+
+  /** Whether the method is known to run often, and so may grow as if all of it were in a loop. */
+  default boolean isHot() {
+    return probing();
+  }
 }

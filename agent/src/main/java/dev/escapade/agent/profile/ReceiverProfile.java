@@ -83,6 +83,11 @@ public record ReceiverProfile(Map<String, Seen> seen, boolean probing) {
       return profile.probing;
     }
 
+    @Override
+    public boolean isHot() {
+      return profile.probing || !profile.seen.isEmpty();
+    }
+
     /** The part of the profile that was used, which is enough to compile the method again. */
     public ReceiverProfile answers() {
       return answers.isEmpty() && !profile.probing

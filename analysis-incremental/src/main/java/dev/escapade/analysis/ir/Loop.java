@@ -14,8 +14,11 @@ public record Loop(Block header, Set<Block> body) {
     Dominators dominators = new Dominators(graph);
     List<Loop> loops = new ArrayList<>();
     for (Block header : graph.blocks()) {
-      Deque<Block> work = new ArrayDeque<>();
-      header.predecessors().stream()
+      if (header.predecessors().size() < 2) {
+ continue;
+ }
+ Deque<Block> work = new ArrayDeque<>();
+ header.predecessors().stream()
           .filter(from -> dominators.dominates(header, from))
           .forEach(work::add);
       if (!work.isEmpty()) {

@@ -1,5 +1,7 @@
 package dev.escapade.reoptimizer.inline;
 
+import dev.escapade.reoptimizer.Profile;
+
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.escape.Fate;
@@ -48,16 +50,23 @@ public final class Inliner {
 
   private static final int MAX_ROUNDS = 60;
   private static final int MAX_RECURSION = 2;
+ private static final int MIN_PROBED_SIZE = 12;
+ private static final int MAX_BLIND_TARGETS = 2;
+
+ /** Below this much growth, it is not worth a round of probing to learn which calls run. */
+ private static final int SMALL_GROWTH = 150;
 
   private final Attempt attempt;
   private final Graph graph;
   private final Summaries summaries;
   private final Map<Resume.Frame, Receivers.Self> selves = new HashMap<>();
-  private final Map<Node, String> stuck = new HashMap<>();
+  private final Set<Node> stuck = new HashSet<>();
   private final Set<Node> fallbacks = new HashSet<>();
-  private Flow flow;
+  
+ private Flow flow;
   private Fates fates;
-  private int size;
+  private int[] depths = new int[0];
+ private int size;
 
   private Inliner(Attempt attempt) {
     this.attempt = attempt;
@@ -72,16 +81,21 @@ public final class Inliner {
     for (int round = 0; round < MAX_ROUNDS && inliner.round(); round++) {
       Simplifier.run(attempt.graph(), attempt.shapes());
     }
-    inliner.stuck.forEach((call, reason) -> attempt.leaveCall(call.position(), reason));
-    for (Node node : attempt.graph().nodes()) {
-      if (node.isCall()) {
-        node.setResume(null, List.of());
-      }
+    inliner.finish();
+  }
+
+  private void finish() {
+    List<Node> nodes = graph.nodes();
+    nodes.stream().filter(Node::isCall).forEach(call -> call.setResume(null, List.of()));
+    boolean asksAnyway = nodes.stream().anyMatch(node -> node.op() instanceof Synthetic.Probe && !node.input(0).isConstant());
+    if (!asksAnyway && attempt.growth() < SMALL_GROWTH) {
+      nodes.stream().filter(node -> node.op() instanceof Synthetic.Probe).forEach(Node::remove);
+      graph.clean();
     }
   }
 
   private Fate fate(Node call, int parameter) {
-    if (stuck.containsKey(call)) {
+    if (stuck.contains(call)) {
       return new Fate.Escapes(call, parameter);
     }
     return Declared.allocates(call) && !(call.op() instanceof Op.Construct)
@@ -100,7 +114,7 @@ public final class Inliner {
       return true;
     }
     size = graph.size();
-    int[] depths = Loop.depths(graph);
+    depths = Loop.depths(graph);
     List<Node> calls = new ArrayList<>(graph.nodes().stream().filter(this::isOpen).toList());
     calls.sort(Comparator.comparingInt(call -> -depths[call.block().id()]));
     int refused = stuck.size();
@@ -108,21 +122,23 @@ public final class Inliner {
     Map<Node, Map<Dispatch.Target, Callee>> certain = new LinkedHashMap<>();
     List<Node> virtual = new ArrayList<>();
     for (Node call : calls) {
-      if (isVirtual(call)) {
+ if (neverRan(call)) {
+ refuse(call, name(call) + ", which was not seen to run");
+ } else if (isVirtual(call)) {
         virtual.add(call);
       } else {
         plan(call, Dispatch.certain(Declared.target(call)))
             .ifPresent(bodies -> certain.put(call, bodies));
       }
     }
-    certain.forEach((call, bodies) -> Splicer.splice(graph, call, bodies, true, selves));
+    certain.forEach((call, bodies) -> splice(call, bodies, true));
     return !certain.isEmpty() || inlineVirtual(virtual) || stuck.size() > refused;
   }
 
   private boolean isOpen(Node node) {
     if (node.resume() == null
         || !node.isCall()
-        || stuck.containsKey(node)
+        || stuck.contains(node)
         || fallbacks.contains(node)
         || fates.isCold(node.block())) {
       return false;
@@ -174,7 +190,7 @@ public final class Inliner {
       if (fates.isCold(node.block())) {
         attempt.giveUp(node, Escape.at(node, "it is made only on the way to or from an exception"));
       } else if (fates.of(node) instanceof Fate.Escapes escape && !mayBeLocked(node)) {
-        stuck.forEach((call, reason) -> attempt.leaveCall(call.position(), reason));
+        
         attempt.giveUp(node, attempt.explain(escape.user(), escape.operand()));
       }
     }
@@ -197,7 +213,7 @@ public final class Inliner {
                   return user.op() instanceof Op.MonitorEnter
                       || (target != null
                           && target.is(Opcodes.ACC_SYNCHRONIZED)
-                          && !stuck.containsKey(user));
+                          && !stuck.contains(user));
                 });
   }
 
@@ -234,12 +250,37 @@ public final class Inliner {
                 });
       }
     }
-    planned.forEach(
-        (call, bodies) ->
-            Optional.ofNullable(
-                    Splicer.splice(graph, call, bodies, complete.contains(call), selves))
-                .ifPresent(fallbacks::add));
+    planned.forEach((call, bodies) -> splice(call, bodies, complete.contains(call)));
     return !planned.isEmpty();
+  }
+
+  private void splice(Node call, Map<Dispatch.Target, Callee> bodies, boolean complete) {
+    int size = bodies.values().stream().mapToInt(body -> body.graph().size()).sum();
+    if (attempt.profile().probing() && size >= MIN_PROBED_SIZE && !isKnownToRun(call)) {
+      graph.insertBefore(call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
+    }
+    Node fallback = Splicer.splice(graph, call, bodies, complete, selves);
+    if (fallback != null) {
+      fallbacks.add(fallback);
+    }
+  }
+
+  /** Names the probe that only tells whether a call runs. */
+  private static String reachKey(Node call) {
+    return call.position().key() + "!";
+  }
+
+  private boolean isKnownToRun(Node call) {
+    return attempt.profile().receivers(reachKey(call)) != null || attempt.profile().receivers(call.position().key()) != null;
+  }
+
+  private boolean neverRan(Node call) {
+    if (!attempt.profile().isHot()) {
+      return false;
+    }
+    Profile.Receivers seen = attempt.profile().receivers(reachKey(call));
+    seen = seen != null ? seen : attempt.profile().receivers(call.position().key());
+    return seen != null && seen.complete() && seen.classes().isEmpty();
   }
 
   private boolean mayReturnFresh(Member member, MethodInfo resolved) {
@@ -266,6 +307,11 @@ public final class Inliner {
   /** The bodies to inline at a call, or nothing if none is both possible and of use. */
   private Optional<Map<Dispatch.Target, Callee>> plan(Node call, Dispatch dispatch) {
     List<Integer> carried = carried(call);
+    boolean inLoop = depths[call.block().id()] > 0;
+    // Without a profile, a guess among many receivers pays only in a loop.
+    if (dispatch.targets().size() > MAX_BLIND_TARGETS && !inLoop && !attempt.profile().isHot() && carried.isEmpty()) {
+      return Optional.empty();
+    }
     Map<Dispatch.Target, Callee> bodies = new LinkedHashMap<>();
     String refusal =
         name(call)
@@ -299,7 +345,7 @@ public final class Inliner {
       }
     }
     int growth = bodies.values().stream().mapToInt(body -> body.graph().size() + 2).sum();
-    if (size + growth > attempt.budget() && (forArguments || forResult)) {
+    if (size + growth > attempt.budget(inLoop) && (forArguments || forResult)) {
       attempt.overBudget();
       refusal = name(call) + ", and inlining it would make the method too large";
     } else if (forArguments || forResult) {
@@ -317,9 +363,8 @@ public final class Inliner {
   }
 
   private void refuse(Node call, String what) {
-    stuck.put(
-        call,
-        what.isEmpty()
+    stuck.add(call);
+ attempt.leaveCall(call.position(), what.isEmpty()
             ? ""
             : (attempt.pursues(call) ? "it is made by " : "it is passed to ") + what);
   }

@@ -130,9 +130,9 @@ final class Receivers {
     if (seen != null) {
       return new Guess(seen.classes(), seen.complete());
     }
-    List<ClassInfo> stored = storedByItsClass(source);
-    if (!stored.isEmpty()) {
-      return new Guess(stored, false);
+    Guess stored = storedByItsClass(source);
+    if (!stored.classes.isEmpty()) {
+      return stored;
     }
     ClassInfo named = member.ownerType().resolve();
     ClassInfo bound = type != null && Hierarchy.inherits(type, member.owner()) ? type : named;
@@ -142,12 +142,13 @@ final class Receivers {
   /**
    * The classes that the constructors or the initialiser of a field's class put into that field.
    */
-  private List<ClassInfo> storedByItsClass(Node source) {
+  private Guess storedByItsClass(Node source) {
     FieldInfo field = source.op() instanceof Op.Field load ? load.resolve() : null;
     if (field == null || !field.is(Opcodes.ACC_FINAL)) {
-      return List.of();
-    }
-    Set<ClassInfo> classes = new LinkedHashSet<>();
+      return Guess.NONE;
+ }
+ Set<ClassInfo> classes = new LinkedHashSet<>();
+ boolean complete = true;
     for (MethodInfo method : field.owner().methods()) {
       Graph graph =
           method.name().equals(field.is(Opcodes.ACC_STATIC) ? "<clinit>" : "<init>")
@@ -156,13 +157,14 @@ final class Receivers {
       for (Node node : graph == null ? List.<Node>of() : graph.nodes()) {
         if (node.op() instanceof Op.Field store
             && store.isStore()
-            && field.equals(store.resolve())
-            && node.input(node.inputs().size() - 1).op() instanceof Op.Construct made) {
-          Optional.ofNullable(made.constructor().ownerType().resolve()).ifPresent(classes::add);
+            && field.equals(store.resolve())) {
+          ClassInfo type = node.input(node.inputs().size() - 1).op() instanceof Op.Construct made ? made.constructor().ownerType().resolve() : null;
+          Optional.ofNullable(type).ifPresent(classes::add);
+          complete &= type != null;
         }
       }
     }
-    return List.copyOf(classes);
+    return new Guess(List.copyOf(classes), complete);
   }
 
   private Guess below(ClassInfo bound) {

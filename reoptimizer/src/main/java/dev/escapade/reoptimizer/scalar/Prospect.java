@@ -1,5 +1,7 @@
 package dev.escapade.reoptimizer.scalar;
 
+import java.util.ArrayList;
+
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.ColdBlocks;
@@ -37,6 +39,7 @@ final class Prospect {
   private @Nullable Escape escape;
   private boolean escapeIsCold;
   private boolean dies;
+ private boolean indexed;
 
   private record Visit(Block block, int from, Node name) {}
 
@@ -67,7 +70,9 @@ final class Prospect {
         escape != null
             ? escape
             : Escape.at(site, "it is made only on the way to or from an exception");
-    if (dies || (escape == null && !cold.isCold(site.block()))) {
+    // A switch for every access is too dear for an array that is often made in the end.
+    boolean worthwhile = dies && !(indexed && escape != null && !escapeIsCold);
+    if (worthwhile || (escape == null && !cold.isCold(site.block()))) {
       attempt.removed(site, escape);
       return true;
     } else if (locks.isEmpty()) {
@@ -95,30 +100,26 @@ final class Prospect {
           () -> Escape.at(block.terminator(), "two variables hold it where paths merge"));
       return;
     }
-    Node moved =
-        analysis.moves(block).entrySet().stream()
-            .filter(move -> move.getValue().equals(visit.name))
-            .map(Map.Entry::getKey)
-            .findFirst()
-            .orElse(null);
+    
     dies |= block.terminator().op() instanceof Op.Return && !cold.isCold(block);
     for (int edge = 0; edge < block.successors().size(); edge++) {
       Block next = block.successor(edge);
       if ((analysis.statesTaking(block, edge, visit.name) & States.virtual(shape)) == 0) {
         continue;
       }
-      Visit onward = new Visit(next, 0, moved != null ? moved : visit.name);
-      if (moved == null && !analysis.isLive(visit.name, next)) {
-        dies |= !cold.isCold(next);
-      } else if (seen.add(onward)) {
-        work.add(onward);
+      List<Node> names = new ArrayList<>(analysis.receivers(block, visit.name));
+      if (analysis.isLive(visit.name, next)) {
+        names.add(visit.name);
       }
+      dies |= names.isEmpty() && !cold.isCold(next);
+      names.stream().map(name -> new Visit(next, 0, name)).filter(seen::add).forEach(work::add);
     }
   }
 
   private boolean survives(Node user, int input) {
     Action action = analysis.action(shape, user, input);
-    if (action.equals(Action.ESCAPE)) {
+    indexed |= action instanceof Action.Element && !user.input(1).isConstant();
+ if (action.equals(Action.ESCAPE)) {
       escapes(user, user.input(input), () -> attempt.explain(user, input));
     } else if (user.op() instanceof Op.MonitorEnter && !cold.isCold(user.block())) {
       locks.add(user);

@@ -16,7 +16,7 @@ import java.util.Set;
 
 /**
  * Allocations and the phis that they flow into. Each of these values gets its own variables, so a
- * virtual object always has exactly one name.
+ * virtual object has one name, or several that cannot be told apart.
  *
  * @param sites the allocations, each with the number of its shape in {@code shapes}
  */

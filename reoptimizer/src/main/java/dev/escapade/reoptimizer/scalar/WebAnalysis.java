@@ -3,7 +3,7 @@ package dev.escapade.reoptimizer.scalar;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Graph;
-import dev.escapade.analysis.ir.Liveness;
+
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.reoptimizer.Attempt;
@@ -27,7 +27,7 @@ final class WebAnalysis {
   private final Attempt attempt;
   private final Graph graph;
   private final Web web;
-  private final Liveness liveness;
+  private final Demands demands;
   private final Map<Block, Point> atStart = new HashMap<>();
   private final Map<Node, Point> before = new LinkedHashMap<>();
   private final Set<Node> pinnedLocks = new HashSet<>();
@@ -52,7 +52,7 @@ final class WebAnalysis {
     this.attempt = attempt;
     this.graph = attempt.graph();
     this.web = web;
-    this.liveness = new Liveness(graph, web::contains);
+    this.demands = new Demands(graph, web);
     solve();
     while (!attempt.mayRetakeLocks() && pinRetakenLocks()) {
       solve();
@@ -72,7 +72,7 @@ final class WebAnalysis {
   }
 
   boolean isLive(Node value, Block block) {
-    return liveness.in(block).contains(value);
+    return demands.isLive(value, block);
   }
 
   Action action(int shape, Node user, int input) {
@@ -103,15 +103,15 @@ final class WebAnalysis {
     return moves;
   }
 
-  /** The values that would have two names after an edge, and so must be real. */
+  /** The phis that an edge gives a value to. */
+  List<Node> receivers(Block from, Node value) {
+    return moves(from).entrySet().stream().filter(move -> move.getValue().equals(value)).map(Map.Entry::getKey).toList();
+  }
+
+  /** The values that would have two names after an edge in a way that shows, and so must be real. */
   Set<Node> shared(Block from) {
-    Collection<Node> inputs = moves(from).values();
-    Set<Node> shared = new LinkedHashSet<>(inputs);
-    shared.removeIf(
-        value ->
-            !web.contains(value)
-                || (Collections.frequency(inputs, value) == 1
-                    && !isLive(value, from.successor(0))));
+    Set<Node> shared = new LinkedHashSet<>(moves(from).values());
+    shared.removeIf(value -> !web.contains(value) || demands.allowsCopies(value, receivers(from, value), from.successor(0)));
     return shared;
   }
 

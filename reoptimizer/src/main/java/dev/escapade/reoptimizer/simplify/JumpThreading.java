@@ -16,10 +16,11 @@ import java.util.Map;
 final class JumpThreading {
   private JumpThreading() {}
 
-  /** Works on a clean graph, leaves it clean, and says whether it changed. */
+  /** Says whether the graph changed, which then needs cleaning. */
   static boolean run(Graph graph) {
     graph.mergeBlocks();
-    List<List<Node>> uses = graph.uses();
+ int[] uses = new int[graph.nodeBound()];
+ graph.nodes().forEach(node -> node.inputs().forEach(input -> uses[input.id()]++));
     boolean changed = false;
     for (Block block : List.copyOf(graph.blocks())) {
       Node end = block.terminator();
@@ -32,12 +33,11 @@ final class JumpThreading {
         } else if (right != null
             && block.nodes().isEmpty()
             && block.phis().equals(List.of(phi))
-            && uses.get(phi.id()).size() == 1) {
+            && uses[phi.id()] == 1) {
           changed |= thread(graph, block, test.condition(), right);
         }
       }
     }
-    graph.clean();
     return changed;
   }
 

@@ -35,9 +35,8 @@ public final class Simplifier {
   private final Shapes shapes;
   private final Facts facts;
   private final Map<Block, Integer> decided = new LinkedHashMap<>();
-  private boolean changed;
-
-  private Simplifier(Graph graph, Shapes shapes) {
+  
+ private Simplifier(Graph graph, Shapes shapes) {
     this.graph = graph;
     this.shapes = shapes;
     this.facts = new Facts(graph, shapes);
@@ -45,33 +44,35 @@ public final class Simplifier {
 
   public static void run(Graph graph, Shapes shapes) {
     boolean changed = true;
-    for (int round = 0; changed && round < MAX_ROUNDS; round++) {
-      graph.mergeBlocks();
-      Phis.prune(graph);
-      changed = new Simplifier(graph, shapes).fold();
-      graph.clean();
-      DeadCode.remove(graph);
-      changed |= JumpThreading.run(graph);
-    }
     graph.mergeBlocks();
     Phis.prune(graph);
+    for (int round = 0; changed && round < MAX_ROUNDS; round++) {
+      changed = new Simplifier(graph, shapes).fold();
+      graph.clean();
+ changed |= LoadElimination.run(graph);
+ graph.clean();
+ DeadCode.remove(graph);
+ changed |= JumpThreading.run(graph);
+ graph.mergeBlocks();
+ changed |= Phis.prune(graph);
+ }
   }
 
-  private boolean fold() {
+  /** One walk folds all values, so only a folded branch can call for another. */
+ private boolean fold() {
     for (Block block : graph.blocks()) {
       facts.moveTo(block);
       for (Node node : block.nodes()) {
         Node value = node.isRemoved() ? null : fold(node);
         if (value != null) {
           node.replaceWith(value);
-          changed = true;
         }
       }
       foldBranch(block, block.terminator());
     }
     // Edges go last, so that the dominator tree is right for the whole walk.
     decided.forEach(graph::takeOnly);
-    return changed || !decided.isEmpty();
+    return !decided.isEmpty();
   }
 
   /** Simplifies a node, and returns the value that replaces it, if there is one. */
@@ -81,7 +82,7 @@ public final class Simplifier {
     if (op instanceof Op.Arith arith) {
       Integer divisor = node.mayThrow() ? node.input(1).intValue() : null;
       if (divisor != null && divisor != 0) {
-        markSafe(node);
+        node.markSafe();
       }
       return Arithmetic.fold(graph, arith.opcode(), node.inputs());
     } else if (op instanceof Op.Initialize initialize) {
@@ -102,7 +103,7 @@ public final class Simplifier {
     } else if (op instanceof Synthetic.Materialize made) {
       dropZeros(node, made);
     } else if (op instanceof Op.ClassConstant constant && constant.type().links()) {
-      markSafe(node);
+      node.markSafe();
     } else if (op instanceof Op.Invoke call
         && call.member().is("java/util/Objects", "requireNonNull")
         && facts.isNonNull(node.input(0))) {
@@ -129,12 +130,11 @@ public final class Simplifier {
       facts.learn(onward, new Facts.NonNull(object), true);
     } else if (op instanceof Op.NullCheck) {
       node.remove();
-      changed = true;
     } else if (op instanceof Op.ArrayLength
         || (op instanceof Op.Field field && field.resolve() != null)) {
-      markSafe(node);
+      node.markSafe();
     } else if (op instanceof Op.Invoke call && call.member().is(Hierarchy.OBJECT, "getClass")) {
-      markSafe(node);
+      node.markSafe();
     }
     return op instanceof Op.ArrayLength && object.op() instanceof Op.NewArray
         ? object.input(0)
@@ -146,7 +146,6 @@ public final class Simplifier {
     Facts.Done key = new Facts.Done(node.op(), List.copyOf(node.inputs()));
     if (needless || facts.recall(key) != null) {
       node.remove();
-      changed = true;
     } else {
       facts.learn(onward, key, node);
     }
@@ -190,10 +189,7 @@ public final class Simplifier {
     node.setOp(new Synthetic.Materialize(made.type(), fields));
   }
 
-  private void markSafe(Node node) {
-    changed |= node.mayThrow() && node.block().landingOf(node) != null;
-    node.markSafe();
-  }
+  
 
   private void foldBranch(Block block, Node end) {
     if (end.op() instanceof Op.Switch choice && end.input(0).intValue() != null) {
