@@ -1,10 +1,12 @@
 package dev.escapade.reoptimizer;
 
+import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.escape.LocalEscapes;
 import dev.escapade.analysis.ir.Copier;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Loop;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Position;
@@ -32,6 +34,10 @@ import org.jspecify.annotations.Nullable;
  * inlining paid is known only at the end, so the optimiser tries again without what did not.
  */
 public final class Attempt {
+  private static final int HOT_EFFORT = 30_000;
+  private static final int LOOP_EFFORT = 7_000;
+  private static final int STRAIGHT_EFFORT = 1_500;
+
   private final Knowledge knowledge;
   private final Settings settings;
   private final Profile profile;
@@ -44,7 +50,8 @@ public final class Attempt {
   private final List<Inlining> inlinings = new ArrayList<>();
   private final Set<Position> gains = new HashSet<>();
   private final int originalSize;
- private boolean overBudget;
+  private final int effortLimit;
+  private boolean overBudget;
 
   /** An inlined call, and the objects that it was inlined for; none if it was for its result. */
   private record Inlining(Position call, List<Position> objects, int size) {}
@@ -56,7 +63,12 @@ public final class Attempt {
     this.lessons = lessons;
     this.shapes = new Shapes(settings);
     Graph source = root.graph();
- this.originalSize = source.size();
+    this.originalSize = source.size();
+    this.effortLimit =
+        6 * originalSize
+            + (profile.isHot()
+                ? HOT_EFFORT
+                : Loop.all(source).isEmpty() ? STRAIGHT_EFFORT : LOOP_EFFORT);
     this.graph = new Graph(source.start(), source.parameters().stream().map(Node::kind).toList());
     Copier copier =
         root.copyInto(
@@ -87,12 +99,30 @@ public final class Attempt {
 
   /** The most operations that the method may have after inlining a call. */
   public int budget(boolean inLoop) {
-    return originalSize + (inLoop || profile.isHot() ? lessons.budget : lessons.budget * 2 / 5);
+    return originalSize
+        + (profile.isHot() ? lessons.budget : inLoop ? lessons.budget * 2 / 3 : lessons.budget / 4);
   }
 
   /** The operations that the method has gained. */
- public int growth() {
+  public int growth() {
     return graph.size() - originalSize;
+  }
+
+  /**
+   * Counts one round of work on the whole graph.
+   *
+   * @throws Refusal if the method has taken all the work that it is worth
+   */
+  public void spend() {
+    lessons.effort += graph.size();
+    if (lessons.effort > 2 * effortLimit) {
+      throw new Refusal("optimising the method takes too long");
+    }
+  }
+
+  /** Whether so much work has gone into the method that later attempts should try less. */
+  boolean isCostly() {
+    return lessons.effort > effortLimit / 2;
   }
 
   public boolean mayRetakeLocks() {
@@ -101,11 +131,15 @@ public final class Attempt {
 
   /** Whether a node makes an object that this attempt tries to remove. */
   public boolean pursues(Node node) {
-    return shapes.of(node) != null && !lessons.abandoned.containsKey(node.position());
+    Shape shape = shapes.of(node);
+    return shape != null
+        && !lessons.abandoned.containsKey(node.position())
+        && (lessons.only == null || !shape.allocates() || lessons.only.contains(node.position()));
   }
 
   public boolean mayInlineForResult(Position call) {
-    return !lessons.barren.contains(call);
+    return !lessons.barren.contains(call)
+        && (lessons.only == null || lessons.fruitful.contains(Callee.written(call)));
   }
 
   public boolean isForbidden(Position call) {
@@ -240,7 +274,9 @@ public final class Attempt {
   /** The objects that are still pursued once inlining is done. */
   Set<Position> hopes() {
     Set<Position> hopes = new HashSet<>();
-    graph.nodes().stream().filter(node -> pursues(node) && Objects.requireNonNull(shapes.of(node)).allocates()).forEach(node -> hopes.add(node.position()));
+    graph.nodes().stream()
+        .filter(node -> pursues(node) && Objects.requireNonNull(shapes.of(node)).allocates())
+        .forEach(node -> hopes.add(node.position()));
     return hopes;
   }
 
@@ -283,7 +319,11 @@ public final class Attempt {
         inlining.objects.forEach(object -> costs.merge(object, inlining.size, Integer::sum));
       }
     }
-    if (overBudget) {
+    if (wasted && isCostly()) {
+      // What was starved stays abandoned, and nothing new may take its place.
+      lessons.only = Set.copyOf(gains);
+      lessons.fruitful = fruitful;
+    } else if (overBudget) {
       List<Position> starved = new ArrayList<>(lessons.abandoned.keySet());
       starved.removeIf(
           site ->

@@ -5,6 +5,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What one attempt at a method teaches the next: what not to spend code on. */
 final class Lessons {
@@ -19,6 +20,16 @@ final class Lessons {
 
   /** Whether an object that escapes under its own lock must be real from the start of that lock. */
   boolean noRetakes;
+
+  /**
+   * Once exploring has cost too much: the only objects to pursue, and the calls that lead to them.
+   */
+  @Nullable Set<Position> only;
+
+  Set<Position> fruitful = Set.of();
+
+  /** The work done so far, as the sizes of the graph in all rounds together. */
+  int effort;
 
   /** The most operations that inlining may add for calls that run often. */
   int budget = 600;

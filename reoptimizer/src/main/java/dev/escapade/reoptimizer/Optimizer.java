@@ -16,7 +16,6 @@ import dev.escapade.reoptimizer.emit.CodeSize;
 import dev.escapade.reoptimizer.emit.Emitter;
 import dev.escapade.reoptimizer.guard.MonitorPairing;
 import dev.escapade.reoptimizer.inline.Callee;
-import dev.escapade.reoptimizer.ops.Synthetic;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.List;
@@ -115,10 +114,18 @@ public final class Optimizer {
       Attempt attempt = new Attempt(knowledge, settings, profile, lessons, root);
       String refusal;
       try {
+        if (root.graph().method().name().equals("<clinit>")) {
+          return new Outcome(
+              null,
+              Verdicts.of(root.graph(), attempt, lessons, "a class initialiser runs only once"),
+              null);
+        }
         Passes.expose(attempt);
         boolean mayRepeat = count < MAX_ATTEMPTS - 1 && !attempt.probes();
         Set<Position> hopes = attempt.hopes();
-        if (mayRepeat && (!hopes.isEmpty() || attempt.ranOverBudget()) && attempt.learn(abandoned, hopes)) {
+        if (mayRepeat
+            && (!hopes.isEmpty() || attempt.ranOverBudget())
+            && attempt.learn(abandoned, hopes)) {
           continue;
         }
         if (!hopes.isEmpty() || attempt.probes()) {
@@ -127,7 +134,11 @@ public final class Optimizer {
         if (mayRepeat && !attempt.gains().isEmpty() && attempt.learn(abandoned, attempt.gains())) {
           continue;
         }
-        Rewrite rewrite = !attempt.gains().isEmpty() || attempt.probes() ? finish(attempt, lessons, token, firstLine) : null;
+        Rewrite rewrite =
+            !attempt.gains().isEmpty() || attempt.probes()
+                ? finish(attempt, lessons, token, firstLine)
+                : null;
+
         return new Outcome(rewrite, Verdicts.of(root.graph(), attempt, lessons, null), null);
       } catch (TryAgain | MonitorPairing.OutOfOrder e) {
         lessons.noRetakes |= e instanceof MonitorPairing.OutOfOrder;
@@ -156,16 +167,16 @@ public final class Optimizer {
   private Rewrite finish(Attempt attempt, Lessons lessons, long token, int firstLine) {
     Graph graph = attempt.graph();
     MethodInfo method = graph.method();
-    if (method.name().equals("<clinit>")) {
-      throw new Refusal("a class initialiser runs only once");
-    }
+
     keepSingletonLambdas(graph, lessons);
     int growth = attempt.growth();
- boolean probes = attempt.probes();
+    boolean probes = attempt.probes();
     Passes.finish(attempt);
-    Rewrite rewrite =
-        Emitter.emit(graph, token, firstLine > 0 ? firstLine : lastLine(method.owner()) + 1);
-    int limit = probes ? CodeSize.JIT_LIMIT : Math.min(CodeSize.JIT_LIMIT, CodeSize.of(method.code()) + MAX_ADDED_BYTES);
+    Rewrite rewrite = Emitter.emit(graph, token, Math.max(firstLine, lastLine(method.owner()) + 1));
+    int limit =
+        probes
+            ? CodeSize.JIT_LIMIT
+            : Math.min(CodeSize.JIT_LIMIT, CodeSize.of(method.code()) + MAX_ADDED_BYTES);
     if (CodeSize.of(rewrite.code()) > limit) {
       lessons.budget = Math.min(lessons.budget, growth) * 2 / 3;
       throw new TryAgain("the rewritten method would be too large for the JIT");
@@ -187,8 +198,8 @@ public final class Optimizer {
    */
   private static void keepSingletonLambdas(Graph graph, Lessons lessons) {
     int known = lessons.forbidden.size();
- for (Node node : graph.nodes()) {
- Position call = node.position().caller();
+    for (Node node : graph.nodes()) {
+      Position call = node.position().caller();
       if (call != null
           && node.op() instanceof Op.Dynamic site
           && site.isLambda()

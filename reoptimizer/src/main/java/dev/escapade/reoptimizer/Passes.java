@@ -35,10 +35,10 @@ final class Passes {
   private Passes() {}
 
   static void expose(Attempt attempt) {
- run(EXPOSING, attempt);
- }
+    run(EXPOSING, attempt);
+  }
 
- static void optimize(Attempt attempt) {
+  static void optimize(Attempt attempt) {
     run(OPTIMIZING, attempt);
   }
 

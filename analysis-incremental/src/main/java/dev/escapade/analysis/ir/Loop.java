@@ -15,10 +15,10 @@ public record Loop(Block header, Set<Block> body) {
     List<Loop> loops = new ArrayList<>();
     for (Block header : graph.blocks()) {
       if (header.predecessors().size() < 2) {
- continue;
- }
- Deque<Block> work = new ArrayDeque<>();
- header.predecessors().stream()
+        continue;
+      }
+      Deque<Block> work = new ArrayDeque<>();
+      header.predecessors().stream()
           .filter(from -> dominators.dominates(header, from))
           .forEach(work::add);
       if (!work.isEmpty()) {

@@ -2,6 +2,7 @@ package dev.escapade.analysis.ir;
 
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.MethodInfo;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +31,21 @@ public record Position(MethodInfo method, int index, int line, @Nullable Positio
   /** Names this position across compilations and runs, as long as the code stays the same. */
   public String key() {
     return (caller == null ? "" : caller.key() + ">") + method + "@" + index;
+  }
+
+  // Written out because a record's own methods are slow until the JIT has compiled them.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Position that
+        && index == that.index
+        && line == that.line
+        && method.equals(that.method)
+        && Objects.equals(caller, that.caller);
+  }
+
+  @Override
+  public int hashCode() {
+    return (caller == null ? 0 : 31 * caller.hashCode()) + 1021 * index + line;
   }
 
   @Override

@@ -66,6 +66,16 @@ public record TypeRef(ClassInfo context, Type type) {
   }
 
   @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof TypeRef that && context.equals(that.context) && type.equals(that.type);
+  }
+
+  @Override
+  public int hashCode() {
+    return type.hashCode();
+  }
+
+  @Override
   public String toString() {
     return type.getClassName();
   }

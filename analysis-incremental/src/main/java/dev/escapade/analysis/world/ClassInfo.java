@@ -3,10 +3,12 @@ package dev.escapade.analysis.world;
 import dev.escapade.analysis.Refusal;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.AnnotationVisitor;
 import org.objectweb.asm.ClassReader;
@@ -30,6 +32,7 @@ public final class ClassInfo {
   private final List<String> interfaces;
   private volatile @Nullable Members members;
   private volatile long fingerprint;
+  volatile @Nullable List<ClassInfo> supertypes;
 
   private ClassInfo(byte[] bytes, Loader loader, String module, boolean platform) {
     this.bytes = bytes;
@@ -153,6 +156,11 @@ public final class ClassInfo {
     return Objects.requireNonNullElse(members().nestHost, name);
   }
 
+  /** Whether a class is this one, or is listed as a member of its nest. */
+  public boolean hosts(String member) {
+    return member.equals(name) || members().nest.contains(member);
+  }
+
   /** The direct subclasses of a sealed class; empty for any other. */
   public List<String> permittedSubclasses() {
     return members().permitted;
@@ -213,6 +221,7 @@ public final class ClassInfo {
   private final class Members extends ClassVisitor {
     final List<FieldInfo> fields = new ArrayList<>();
     final Map<String, MethodInfo> methods = new LinkedHashMap<>();
+    final Set<String> nest = new HashSet<>();
     final List<String> permitted = new ArrayList<>();
     @Nullable String sourceFile;
     @Nullable String nestHost;
@@ -229,6 +238,11 @@ public final class ClassInfo {
     @Override
     public void visitNestHost(String host) {
       nestHost = host;
+    }
+
+    @Override
+    public void visitNestMember(String member) {
+      nest.add(member);
     }
 
     @Override

@@ -38,6 +38,16 @@ public final class Hierarchy {
 
   /** The class itself and all that it extends or implements. */
   public static @Nullable List<ClassInfo> supertypes(ClassInfo type) {
+    // A loaded class's supertypes never change.
+    List<ClassInfo> known = type.supertypes;
+    if (known == null) {
+      known = findSupertypes(type);
+      type.supertypes = known;
+    }
+    return known;
+  }
+
+  private static @Nullable List<ClassInfo> findSupertypes(ClassInfo type) {
     List<ClassInfo> all = new ArrayList<>(List.of(type));
     for (int i = 0; i < all.size(); i++) {
       ClassInfo at = all.get(i);
@@ -51,7 +61,7 @@ public final class Hierarchy {
         }
       }
     }
-    return all;
+    return List.copyOf(all);
   }
 
   /** Whether {@code type} is a subtype of the class that {@code context} knows as {@code name}. */

@@ -33,6 +33,12 @@ final class Flow {
   Flow(Graph graph, Predicate<Node> pursued) {
     this.pursued = pursued;
     List<Node> nodes = graph.nodes();
+    nodes.removeIf(
+        node ->
+            !(node.isPhi()
+                || isLoad(node)
+                || node.op() instanceof Op.Field
+                || node.op() instanceof Op.ArrayStore));
     for (int round = 0; changed && round < MAX_ROUNDS; round++) {
       changed = false;
       nodes.forEach(this::visit);
@@ -52,7 +58,7 @@ final class Flow {
     return sources(value).stream().filter(pursued).toList();
   }
 
-  private static boolean isLoad(Node node) {
+  static boolean isLoad(Node node) {
     return (node.op() instanceof Op.Field field && field.opcode() == Opcodes.GETFIELD)
         || node.op() instanceof Op.ArrayLoad
         || node.op() instanceof Synthetic.Capture;

@@ -1,7 +1,5 @@
 package dev.escapade.reoptimizer.inline;
 
-import dev.escapade.reoptimizer.Profile;
-
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.escape.Fate;
@@ -20,6 +18,7 @@ import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
+import dev.escapade.reoptimizer.Profile;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
 import dev.escapade.reoptimizer.shape.LambdaShape;
@@ -50,11 +49,11 @@ public final class Inliner {
 
   private static final int MAX_ROUNDS = 60;
   private static final int MAX_RECURSION = 2;
- private static final int MIN_PROBED_SIZE = 12;
- private static final int MAX_BLIND_TARGETS = 2;
+  private static final int MIN_PROBED_SIZE = 12;
+  private static final int MAX_BLIND_TARGETS = 2;
 
- /** Below this much growth, it is not worth a round of probing to learn which calls run. */
- private static final int SMALL_GROWTH = 150;
+  /** Below this much growth, it is not worth a round of probing to learn which calls run. */
+  private static final int SMALL_GROWTH = 150;
 
   private final Attempt attempt;
   private final Graph graph;
@@ -62,24 +61,30 @@ public final class Inliner {
   private final Map<Resume.Frame, Receivers.Self> selves = new HashMap<>();
   private final Set<Node> stuck = new HashSet<>();
   private final Set<Node> fallbacks = new HashSet<>();
-  
- private Flow flow;
+
+  private final Map<Node, List<Integer>> carried = new HashMap<>();
+  private Flow flow;
   private Fates fates;
   private int[] depths = new int[0];
- private int size;
+  private int size;
 
+  @SuppressWarnings("NullAway.Init") // Each round starts by making the flow and the fates.
   private Inliner(Attempt attempt) {
     this.attempt = attempt;
     this.graph = attempt.graph();
     this.summaries = attempt.knowledge().summaries();
-    this.fates = new Fates(graph, true, this::fate);
-    this.flow = new Flow(graph, attempt::pursues);
   }
 
   public static void run(Attempt attempt) {
     Inliner inliner = new Inliner(attempt);
-    for (int round = 0; round < MAX_ROUNDS && inliner.round(); round++) {
-      Simplifier.run(attempt.graph(), attempt.shapes());
+    for (int round = 0; round < MAX_ROUNDS; round++) {
+      int nodes = attempt.graph().nodeBound();
+      if (!inliner.round()) {
+        break;
+      }
+      if (attempt.graph().nodeBound() > nodes) {
+        Simplifier.run(attempt.graph(), attempt.shapes());
+      }
     }
     inliner.finish();
   }
@@ -87,7 +92,9 @@ public final class Inliner {
   private void finish() {
     List<Node> nodes = graph.nodes();
     nodes.stream().filter(Node::isCall).forEach(call -> call.setResume(null, List.of()));
-    boolean asksAnyway = nodes.stream().anyMatch(node -> node.op() instanceof Synthetic.Probe && !node.input(0).isConstant());
+    boolean asksAnyway =
+        nodes.stream()
+            .anyMatch(node -> node.op() instanceof Synthetic.Probe && !node.input(0).isConstant());
     if (!asksAnyway && attempt.growth() < SMALL_GROWTH) {
       nodes.stream().filter(node -> node.op() instanceof Synthetic.Probe).forEach(Node::remove);
       graph.clean();
@@ -105,9 +112,11 @@ public final class Inliner {
 
   /** Says whether anything changed. */
   private boolean round() {
+    attempt.spend();
     fates = new Fates(graph, true, this::fate);
     giveUpOnHopelessObjects();
     flow = new Flow(graph, attempt::pursues);
+    carried.clear();
     if (attempt.settings().enabled("unroll")
         && Unroller.run(
             graph, array -> attempt.pursues(array) && array.op() instanceof Op.NewArray)) {
@@ -120,19 +129,20 @@ public final class Inliner {
     int refused = stuck.size();
     // Receivers are clearer once the calls that produce them have been inlined.
     Map<Node, Map<Dispatch.Target, Callee>> certain = new LinkedHashMap<>();
-    List<Node> virtual = new ArrayList<>();
+    Set<Node> virtual = new HashSet<>();
     for (Node call : calls) {
- if (neverRan(call)) {
- refuse(call, name(call) + ", which was not seen to run");
- } else if (isVirtual(call)) {
+      if (neverRan(call)) {
+        refuse(call, name(call) + ", which was not seen to run");
+      } else if (isVirtual(call)) {
         virtual.add(call);
       } else {
         plan(call, Dispatch.certain(Declared.target(call)))
             .ifPresent(bodies -> certain.put(call, bodies));
       }
     }
+    boolean inlined = inlineVirtual(virtual, certain.keySet());
     certain.forEach((call, bodies) -> splice(call, bodies, true));
-    return !certain.isEmpty() || inlineVirtual(virtual) || stuck.size() > refused;
+    return inlined || !certain.isEmpty() || stuck.size() > refused;
   }
 
   private boolean isOpen(Node node) {
@@ -161,6 +171,10 @@ public final class Inliner {
 
   /** The operands of a call that may be pursued objects, and that it needs as real ones. */
   private List<Integer> carried(Node call) {
+    return carried.computeIfAbsent(call, this::findCarried);
+  }
+
+  private List<Integer> findCarried(Node call) {
     List<Integer> carried = new ArrayList<>();
     for (int i = 0; i < call.operands().size(); i++) {
       for (Node object : flow.objects(call.input(i))) {
@@ -190,7 +204,7 @@ public final class Inliner {
       if (fates.isCold(node.block())) {
         attempt.giveUp(node, Escape.at(node, "it is made only on the way to or from an exception"));
       } else if (fates.of(node) instanceof Fate.Escapes escape && !mayBeLocked(node)) {
-        
+
         attempt.giveUp(node, attempt.explain(escape.user(), escape.operand()));
       }
     }
@@ -217,16 +231,21 @@ public final class Inliner {
                 });
   }
 
-  private boolean inlineVirtual(List<Node> calls) {
+  private boolean inlineVirtual(Set<Node> calls, Set<Node> certain) {
     Receivers receivers = new Receivers(attempt, flow, selves);
-    Set<Node> pending = new HashSet<>();
+    Set<Node> pending = new HashSet<>(certain);
+    // A callee may yet fill the fields of the objects that it gets.
+    Set<Node> unfinished = new HashSet<>();
+    certain.forEach(
+        call -> call.operands().forEach(operand -> unfinished.addAll(flow.objects(operand))));
     Map<Node, Map<Dispatch.Target, Callee>> planned = new LinkedHashMap<>();
     Set<Node> complete = new HashSet<>();
     List<Node> inOrder = graph.nodes().stream().filter(calls::contains).toList();
     for (Node call : inOrder) {
       Member member = Objects.requireNonNull(Declared.member(call));
       MethodInfo resolved = member.method();
-      if (waitsFor(call.input(0), pending, new HashSet<>())) {
+      if (waitsFor(call.input(0), pending, new HashSet<>())
+          || isLoadedFrom(call.input(0), unfinished)) {
         pending.add(call);
       } else if (resolved == null || resolved.isStatic()) {
         refuse(call, member + ", which was not found");
@@ -257,7 +276,8 @@ public final class Inliner {
   private void splice(Node call, Map<Dispatch.Target, Callee> bodies, boolean complete) {
     int size = bodies.values().stream().mapToInt(body -> body.graph().size()).sum();
     if (attempt.profile().probing() && size >= MIN_PROBED_SIZE && !isKnownToRun(call)) {
-      graph.insertBefore(call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
+      graph.insertBefore(
+          call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
     }
     Node fallback = Splicer.splice(graph, call, bodies, complete, selves);
     if (fallback != null) {
@@ -271,7 +291,8 @@ public final class Inliner {
   }
 
   private boolean isKnownToRun(Node call) {
-    return attempt.profile().receivers(reachKey(call)) != null || attempt.profile().receivers(call.position().key()) != null;
+    return attempt.profile().receivers(reachKey(call)) != null
+        || attempt.profile().receivers(call.position().key()) != null;
   }
 
   private boolean neverRan(Node call) {
@@ -281,6 +302,10 @@ public final class Inliner {
     Profile.Receivers seen = attempt.profile().receivers(reachKey(call));
     seen = seen != null ? seen : attempt.profile().receivers(call.position().key());
     return seen != null && seen.complete() && seen.classes().isEmpty();
+  }
+
+  private boolean isLoadedFrom(Node value, Set<Node> objects) {
+    return Flow.isLoad(value) && flow.objects(value.input(0)).stream().anyMatch(objects::contains);
   }
 
   private boolean mayReturnFresh(Member member, MethodInfo resolved) {
@@ -309,7 +334,10 @@ public final class Inliner {
     List<Integer> carried = carried(call);
     boolean inLoop = depths[call.block().id()] > 0;
     // Without a profile, a guess among many receivers pays only in a loop.
-    if (dispatch.targets().size() > MAX_BLIND_TARGETS && !inLoop && !attempt.profile().isHot() && carried.isEmpty()) {
+    if (dispatch.targets().size() > MAX_BLIND_TARGETS
+        && !inLoop
+        && !attempt.profile().isHot()
+        && carried.isEmpty()) {
       return Optional.empty();
     }
     Map<Dispatch.Target, Callee> bodies = new LinkedHashMap<>();
@@ -364,7 +392,9 @@ public final class Inliner {
 
   private void refuse(Node call, String what) {
     stuck.add(call);
- attempt.leaveCall(call.position(), what.isEmpty()
+    attempt.leaveCall(
+        call.position(),
+        what.isEmpty()
             ? ""
             : (attempt.pursues(call) ? "it is made by " : "it is passed to ") + what);
   }

@@ -146,9 +146,9 @@ final class Receivers {
     FieldInfo field = source.op() instanceof Op.Field load ? load.resolve() : null;
     if (field == null || !field.is(Opcodes.ACC_FINAL)) {
       return Guess.NONE;
- }
- Set<ClassInfo> classes = new LinkedHashSet<>();
- boolean complete = true;
+    }
+    Set<ClassInfo> classes = new LinkedHashSet<>();
+    boolean complete = true;
     for (MethodInfo method : field.owner().methods()) {
       Graph graph =
           method.name().equals(field.is(Opcodes.ACC_STATIC) ? "<clinit>" : "<init>")
@@ -158,7 +158,10 @@ final class Receivers {
         if (node.op() instanceof Op.Field store
             && store.isStore()
             && field.equals(store.resolve())) {
-          ClassInfo type = node.input(node.inputs().size() - 1).op() instanceof Op.Construct made ? made.constructor().ownerType().resolve() : null;
+          ClassInfo type =
+              node.input(node.inputs().size() - 1).op() instanceof Op.Construct made
+                  ? made.constructor().ownerType().resolve()
+                  : null;
           Optional.ofNullable(type).ifPresent(classes::add);
           complete &= type != null;
         }

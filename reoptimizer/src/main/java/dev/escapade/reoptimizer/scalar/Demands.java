@@ -15,8 +15,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What the rest of the method still asks of each of a web's values. It is liveness in several grades,
- * and tells when a virtual object may go on under two names, as two copies that nothing can tell apart.
+ * What the rest of the method still asks of each of a web's values. It is liveness in several
+ * grades, and tells when a virtual object may go on under two names, as two copies that nothing can
+ * tell apart.
  */
 final class Demands {
   private static final int LIVE = 1;
@@ -29,7 +30,10 @@ final class Demands {
   private final Map<Node, Integer> overall = new HashMap<>();
 
   Demands(Graph graph, Web web) {
-    List<Node> users = graph.nodes().stream().filter(node -> node.inputs().stream().anyMatch(web::contains)).toList();
+    List<Node> users =
+        graph.nodes().stream()
+            .filter(node -> node.inputs().stream().anyMatch(web::contains))
+            .toList();
     for (boolean changed = true; changed; ) {
       changed = false;
       for (Node user : users) {
@@ -63,7 +67,10 @@ final class Demands {
         demand |= shape.isFrozen(load.slot()) ? 0 : READS_STATE;
       } else if (user.op() instanceof Op.Field || user.op() instanceof Op.ArrayLoad) {
         demand |= user.kind() == Kind.VOID ? EVERYTHING : READS_STATE;
-      } else if (!(action instanceof Action.Constant || action instanceof Action.OwnClass || action.equals(Action.IGNORE) || action.equals(Action.FAIL))) {
+      } else if (!(action instanceof Action.Constant
+          || action instanceof Action.OwnClass
+          || action.equals(Action.IGNORE)
+          || action.equals(Action.FAIL))) {
         demand |= EVERYTHING;
       }
     }
@@ -90,7 +97,9 @@ final class Demands {
     return at(value, block) != 0;
   }
 
-  /** Whether a value can be copied into these phis of a block, and live on there too if it needs to. */
+  /**
+   * Whether a value can be copied into these phis of a block, and live on there too if it needs to.
+   */
   boolean allowsCopies(Node value, List<Node> phis, Block block) {
     int earlier = at(value, block);
     for (Node phi : phis) {

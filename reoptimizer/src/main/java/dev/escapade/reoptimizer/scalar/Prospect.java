@@ -1,7 +1,5 @@
 package dev.escapade.reoptimizer.scalar;
 
-import java.util.ArrayList;
-
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.ColdBlocks;
@@ -10,6 +8,7 @@ import dev.escapade.analysis.ir.Op;
 import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.shape.Action;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -39,7 +38,7 @@ final class Prospect {
   private @Nullable Escape escape;
   private boolean escapeIsCold;
   private boolean dies;
- private boolean indexed;
+  private boolean indexed;
 
   private record Visit(Block block, int from, Node name) {}
 
@@ -100,7 +99,7 @@ final class Prospect {
           () -> Escape.at(block.terminator(), "two variables hold it where paths merge"));
       return;
     }
-    
+
     dies |= block.terminator().op() instanceof Op.Return && !cold.isCold(block);
     for (int edge = 0; edge < block.successors().size(); edge++) {
       Block next = block.successor(edge);
@@ -119,7 +118,7 @@ final class Prospect {
   private boolean survives(Node user, int input) {
     Action action = analysis.action(shape, user, input);
     indexed |= action instanceof Action.Element && !user.input(1).isConstant();
- if (action.equals(Action.ESCAPE)) {
+    if (action.equals(Action.ESCAPE)) {
       escapes(user, user.input(input), () -> attempt.explain(user, input));
     } else if (user.op() instanceof Op.MonitorEnter && !cold.isCold(user.block())) {
       locks.add(user);

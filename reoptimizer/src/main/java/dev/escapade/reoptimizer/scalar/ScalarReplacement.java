@@ -47,6 +47,7 @@ public final class ScalarReplacement {
       }
     }
     while (true) {
+      attempt.spend();
       List<List<Node>> uses = graph.uses();
       List<Web> webs =
           Web.all(

@@ -3,7 +3,6 @@ package dev.escapade.reoptimizer.scalar;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Graph;
-
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.reoptimizer.Attempt;
@@ -11,8 +10,6 @@ import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
 import dev.escapade.reoptimizer.shape.Shapes;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -105,13 +102,21 @@ final class WebAnalysis {
 
   /** The phis that an edge gives a value to. */
   List<Node> receivers(Block from, Node value) {
-    return moves(from).entrySet().stream().filter(move -> move.getValue().equals(value)).map(Map.Entry::getKey).toList();
+    return moves(from).entrySet().stream()
+        .filter(move -> move.getValue().equals(value))
+        .map(Map.Entry::getKey)
+        .toList();
   }
 
-  /** The values that would have two names after an edge in a way that shows, and so must be real. */
+  /**
+   * The values that would have two names after an edge in a way that shows, and so must be real.
+   */
   Set<Node> shared(Block from) {
     Set<Node> shared = new LinkedHashSet<>(moves(from).values());
-    shared.removeIf(value -> !web.contains(value) || demands.allowsCopies(value, receivers(from, value), from.successor(0)));
+    shared.removeIf(
+        value ->
+            !web.contains(value)
+                || demands.allowsCopies(value, receivers(from, value), from.successor(0)));
     return shared;
   }
 

@@ -11,6 +11,7 @@ import dev.escapade.reoptimizer.ops.Synthetic;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +28,7 @@ public final class Shapes {
           new Model("arrays", SnapshotShape::of));
 
   private final Settings settings;
-  private final Map<Op, Shape> known = new HashMap<>();
+  private final Map<Node, Optional<Shape>> known = new HashMap<>();
 
   public Shapes(Settings settings) {
     this.settings = settings;
@@ -41,16 +42,21 @@ public final class Shapes {
             || node.op() instanceof Synthetic.Allocate)) {
       return null;
     }
-    Shape shape = known.get(node.op());
+    // An array's length may yet be folded to a constant.
+    return node.op() instanceof Op.NewArray
+        ? recognize(node)
+        : known.computeIfAbsent(node, key -> Optional.ofNullable(recognize(node))).orElse(null);
+  }
+
+  private @Nullable Shape recognize(Node node) {
+    Shape shape = null;
     for (int i = 0; shape == null && i < MODELS.size(); i++) {
       shape =
           settings.enabled("scalar") && settings.enabled(MODELS.get(i).pass)
               ? MODELS.get(i).recognize.apply(node)
               : null;
     }
-    if (shape instanceof InstanceShape || shape instanceof LambdaShape) {
-      known.put(node.op(), shape);
-    }
+
     return shape;
   }
 

@@ -19,8 +19,8 @@ final class JumpThreading {
   /** Says whether the graph changed, which then needs cleaning. */
   static boolean run(Graph graph) {
     graph.mergeBlocks();
- int[] uses = new int[graph.nodeBound()];
- graph.nodes().forEach(node -> node.inputs().forEach(input -> uses[input.id()]++));
+    int[] uses = new int[graph.nodeBound()];
+    graph.nodes().forEach(node -> node.inputs().forEach(input -> uses[input.id()]++));
     boolean changed = false;
     for (Block block : List.copyOf(graph.blocks())) {
       Node end = block.terminator();

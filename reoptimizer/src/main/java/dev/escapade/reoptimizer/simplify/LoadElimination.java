@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 
 /**
- * Reuses a field's value while no store, call or synchronisation can have changed it. Only objects that
- * may become virtual are worth it: each load of theirs would become a test and a merge. No value is
- * carried into a loop, so a loop that polls a field still reads it.
+ * Reuses a field's value while no store, call or synchronisation can have changed it. Only objects
+ * that may become virtual are worth it: each load of theirs would become a test and a merge. No
+ * value is carried into a loop, so a loop that polls a field still reads it.
  */
 final class LoadElimination {
   private static final int MAX_KNOWN = 64;
@@ -50,9 +50,13 @@ final class LoadElimination {
   private static boolean mayRunOtherCode(Node node, @Nullable FieldInfo field) {
     Op op = node.op();
     if (op instanceof Op.Field) {
-      return field == null || field.is(Opcodes.ACC_VOLATILE) || Initialization.matters(new Op.Initialize(TypeRef.of(field.owner())), node.position());
+      return field == null
+          || field.is(Opcodes.ACC_VOLATILE)
+          || Initialization.matters(new Op.Initialize(TypeRef.of(field.owner())), node.position());
     }
-    return op instanceof Op.Initialize || op instanceof Op.MonitorEnter || op instanceof Op.LinkedConstant;
+    return op instanceof Op.Initialize
+        || op instanceof Op.MonitorEnter
+        || op instanceof Op.LinkedConstant;
   }
 
   private static Map<Place, Node> atStart(Block block, Map<Block, Map<Place, Node>> atEnd) {
@@ -73,20 +77,27 @@ final class LoadElimination {
     Place place = new Place(object, field);
     Node value = node;
     if (node.kind() == Kind.VOID) {
-      known.keySet().removeIf(other -> other.field.name().equals(field.name()) && mayAlias(object, other.object));
+      known
+          .keySet()
+          .removeIf(
+              other -> other.field.name().equals(field.name()) && mayAlias(object, other.object));
       // A store may narrow an int.
-      value = node.input(1).kind() != Kind.INT || field.descriptor().equals("I") ? node.input(1) : null;
+      value =
+          node.input(1).kind() != Kind.INT || field.descriptor().equals("I") ? node.input(1) : null;
     } else if (known.containsKey(place)) {
       node.replaceWith(Objects.requireNonNull(known.get(place)));
       return true;
     }
-    if (value != null && known.size() < MAX_KNOWN && (object.isPhi() || object.op() instanceof Synthetic.Allocate)) {
+    if (value != null
+        && known.size() < MAX_KNOWN
+        && (object.isPhi() || object.op() instanceof Synthetic.Allocate)) {
       known.put(place, value);
     }
     return false;
   }
 
   private static boolean mayAlias(Node one, Node other) {
-    return one.equals(other) || !(one.op() instanceof Synthetic.Allocate && other.op() instanceof Synthetic.Allocate);
+    return one.equals(other)
+        || !(one.op() instanceof Synthetic.Allocate && other.op() instanceof Synthetic.Allocate);
   }
 }

@@ -35,8 +35,8 @@ public final class Simplifier {
   private final Shapes shapes;
   private final Facts facts;
   private final Map<Block, Integer> decided = new LinkedHashMap<>();
-  
- private Simplifier(Graph graph, Shapes shapes) {
+
+  private Simplifier(Graph graph, Shapes shapes) {
     this.graph = graph;
     this.shapes = shapes;
     this.facts = new Facts(graph, shapes);
@@ -49,17 +49,17 @@ public final class Simplifier {
     for (int round = 0; changed && round < MAX_ROUNDS; round++) {
       changed = new Simplifier(graph, shapes).fold();
       graph.clean();
- changed |= LoadElimination.run(graph);
- graph.clean();
- DeadCode.remove(graph);
- changed |= JumpThreading.run(graph);
- graph.mergeBlocks();
- changed |= Phis.prune(graph);
- }
+      changed |= LoadElimination.run(graph);
+      graph.clean();
+      DeadCode.remove(graph);
+      changed |= JumpThreading.run(graph);
+      graph.mergeBlocks();
+      changed |= Phis.prune(graph);
+    }
   }
 
   /** One walk folds all values, so only a folded branch can call for another. */
- private boolean fold() {
+  private boolean fold() {
     for (Block block : graph.blocks()) {
       facts.moveTo(block);
       for (Node node : block.nodes()) {
@@ -188,8 +188,6 @@ public final class Simplifier {
     }
     node.setOp(new Synthetic.Materialize(made.type(), fields));
   }
-
-  
 
   private void foldBranch(Block block, Node end) {
     if (end.op() instanceof Op.Switch choice && end.input(0).intValue() != null) {

@@ -1,0 +1,175 @@
+package dev.escapade.guards.rewrite;
+
+import dev.escapade.guards.rewrite.SideBySide.Program;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+
+/** Boxes, lambdas, arrays and the copies that enums hand out. */
+class ModelTest {
+  public static class Boxes implements Program {
+    @Override
+    @SuppressWarnings({"BoxedPrimitiveEquality", "ReferenceEquality"})
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      Long sum = 0L;
+      for (int i = -200; i < n; i++) {
+        Integer one = i;
+        Integer other = i;
+        Integer same = one;
+        Character letter = (char) i;
+        Double real = (double) i;
+        total =
+            total * 3
+                + (one == other ? 1 : 0)
+                + (one == same ? 2 : 0)
+                + (letter == Character.valueOf((char) i) ? 4 : 0)
+                + real.hashCode();
+        sum += i;
+        if (i == 127 || i == 128) {
+          out.accept(one);
+          out.accept(other);
+          out.accept(one);
+        }
+      }
+      return total + sum;
+    }
+  }
+
+  @Test
+  void boxesKeepTheIdentityOfTheirCaches() throws Exception {
+    SideBySide.of(Boxes.class)
+        .behavesTheSame(300)
+        .allocatesAtMost(0.02, 1000)
+        .survivesSwitchOff(130);
+  }
+
+  public static class Lambdas implements Program {
+    record Person(String name, int age) {}
+
+    private final Person[] people = {
+      new Person("a", 1500), null, new Person(null, 2000), new Person("b", 30)
+    };
+
+    private static int age(Person person, int least) {
+      return Optional.ofNullable(person).filter(p -> p.age >= least).map(Person::age).orElse(-1);
+    }
+
+    private static int length(Person person) {
+      Function<String, Integer> measure = String::length;
+      return measure.apply(person.name);
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = n == 3 ? length(people[2]) : 0;
+      for (int i = 0; i < n; i++) {
+        total += age(people[i % 4], 1000);
+        int[] count = {i};
+        Runnable increment = () -> count[0]++;
+        increment.run();
+        if (i == 1) {
+          out.accept(increment);
+          out.accept(increment);
+        }
+        increment.run();
+        total += count[0];
+      }
+      return total;
+    }
+  }
+
+  @Test
+  void lambdasAndTheirCapturesStayVirtual() throws Exception {
+    SideBySide.of(Lambdas.class)
+        .behavesTheSame(9, 3)
+        .allocatesAtMost(0.01, 1000)
+        .survivesSwitchOff(5);
+  }
+
+  public static class Singletons implements Program {
+    static final class Holder {
+      final Runnable action = () -> {};
+    }
+
+    static Runnable elsewhere() {
+      return java.util.stream.Stream.of(0).map(zero -> new Holder()).toList().get(0).action;
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      out.accept(new Holder().action);
+      out.accept(elsewhere());
+      return 0;
+    }
+  }
+
+  @Test
+  void aLambdaThatCapturesNothingStaysOneObject() throws Exception {
+    SideBySide.of(Singletons.class).behavesTheSame(1);
+  }
+
+  public static class SmallArrays implements Program {
+    private static long indexed(int i, int index) {
+      long[] cells = {i, 2, 3};
+      cells[index] += 10;
+      return cells[0] + cells[i % 3];
+    }
+
+    private static int stored(Object value) {
+      Object[] names = new String[2];
+      names[1] = value;
+      return names[1] == null ? 0 : 1;
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total =
+          n == 1
+              ? indexed(1, 3)
+              : n == 2 ? stored(2) : n == 3 ? (Integer) (Object) new int[1] : 0;
+      for (int i = 0; i < n; i++) {
+        total += indexed(i, i % 3) + stored("name") + Objects.hash("key", 1000L + i, i * 0.5);
+      }
+      return total;
+    }
+  }
+
+  @Test
+  void smallArraysGoAndStillFailInTheSameWay() throws Exception {
+    SideBySide.of(SmallArrays.class).behavesTheSame(10, 1, 2, 3).allocatesAtMost(0.01, 1000);
+  }
+
+  public static class EnumCopies implements Program {
+    enum Colour {
+      RED,
+      GREEN,
+      BLUE
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      for (int i = 0; i < n; i++) {
+        Colour[] colours = Colour.values();
+        if (i == 1) {
+          colours[0] = Colour.BLUE;
+          out.accept(colours);
+        }
+        total =
+            total * 3 + colours[i % (n == 4 ? 4 : 3)].name().length() + colours[0].name().length();
+      }
+      return total;
+    }
+  }
+
+  @Test
+  void anEnumsValuesAreCopiedOnlyToBeChanged() throws Exception {
+    SideBySide.of(EnumCopies.class)
+        .behavesTheSame(3, 4, 7)
+        .allocatesAtMost(0.01, 1000)
+        .survivesSwitchOff(3);
+  }
+}
