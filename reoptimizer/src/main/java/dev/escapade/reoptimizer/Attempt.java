@@ -175,6 +175,20 @@ public final class Attempt {
     note(removed, Decision.Subject.ALLOCATION, site.position(), site, escape);
   }
 
+  /** Records that a call of a stream pipeline has become part of a loop. */
+  public void fused(Node call) {
+    gains.add(call.position());
+    removed.put(
+        call.position(),
+        new Decision(
+            Decision.Subject.ALLOCATION,
+            call.position(),
+            Decision.PIPELINE,
+            Decision.Verdict.REMOVED,
+            "the pipeline runs as a loop",
+            List.of()));
+  }
+
   /** Records that a lock on the object from {@code site} is elided, unless it escapes as given. */
   public void elided(Node enter, Node site, @Nullable Escape escape) {
     gains.add(site.position());
@@ -271,9 +285,9 @@ public final class Attempt {
     return overBudget;
   }
 
-  /** The objects that are still pursued once inlining is done. */
+  /** The objects that are gone or still pursued once inlining is done. */
   Set<Position> hopes() {
-    Set<Position> hopes = new HashSet<>();
+    Set<Position> hopes = new HashSet<>(gains);
     graph.nodes().stream()
         .filter(node -> pursues(node) && Objects.requireNonNull(shapes.of(node)).allocates())
         .forEach(node -> hopes.add(node.position()));

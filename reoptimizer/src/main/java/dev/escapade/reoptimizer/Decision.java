@@ -17,6 +17,9 @@ public record Decision(
     Verdict verdict,
     String reason,
     List<Position> chain) {
+  /** The type that stands for all the objects behind one call of a stream pipeline. */
+  public static final String PIPELINE = "java.util.stream.BaseStream";
+
   /** What a decision is about. */
   public enum Subject {
     ALLOCATION,

@@ -24,7 +24,16 @@ public record Settings(
     Predicate<ClassInfo> inlinable) {
   /** The optimisations that can be turned off. */
   public static final List<String> PASSES =
-      List.of("inline", "inline-jdk", "scalar", "locks", "boxes", "lambdas", "arrays", "unroll");
+      List.of(
+          "inline",
+          "inline-jdk",
+          "scalar",
+          "locks",
+          "boxes",
+          "lambdas",
+          "arrays",
+          "unroll",
+          "streams");
 
   public static final Settings DEFAULT = new Settings(Set.of(), null, type -> true);
 

@@ -100,8 +100,11 @@ record Trace(String type, List<Step> steps, boolean whole, double weight, int co
    * A box or lambda is decided at the call that makes it, so the site may be any frame on the way.
    */
   private boolean isAbout(Snapshot.Site site, int index) {
+    boolean pipeline =
+        site.type().equals(Decision.PIPELINE)
+            && (type.startsWith("java.util.stream.") || type.endsWith("Spliterator"));
     if (site.subject() != Decision.Subject.ALLOCATION
-        || !(site.type().equals(type) || type.contains("$$Lambda"))) {
+        || !(site.type().equals(type) || type.contains("$$Lambda") || pipeline)) {
       return false;
     }
     for (Step step : steps.subList(0, index + 1)) {

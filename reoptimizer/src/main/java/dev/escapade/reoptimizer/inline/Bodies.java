@@ -16,7 +16,7 @@ public final class Bodies {
   private Bodies() {}
 
   /** Fills the current path of a cut with a copied method. */
-  static void enter(Graph graph, Cut cut, Graph source, Copier copier) {
+  public static void enter(Graph graph, Cut cut, Graph source, Copier copier) {
     cut.jump(copier.block(source.entry()));
     List<Block> blocks = source.blocks().stream().map(copier::block).toList();
     connect(

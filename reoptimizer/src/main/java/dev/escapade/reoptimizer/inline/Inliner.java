@@ -26,6 +26,7 @@ import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import dev.escapade.reoptimizer.simplify.Unroller;
+import dev.escapade.reoptimizer.stream.Fusion;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -113,6 +114,9 @@ public final class Inliner {
   /** Says whether anything changed. */
   private boolean round() {
     attempt.spend();
+    if (Fusion.run(attempt)) {
+      return true;
+    }
     fates = new Fates(graph, true, this::fate);
     giveUpOnHopelessObjects();
     flow = new Flow(graph, attempt::pursues);

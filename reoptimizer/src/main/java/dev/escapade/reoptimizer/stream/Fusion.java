@@ -1,0 +1,219 @@
+package dev.escapade.reoptimizer.stream;
+
+import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.ir.Block;
+import dev.escapade.analysis.ir.ColdBlocks;
+import dev.escapade.analysis.ir.Condition;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Kind;
+import dev.escapade.analysis.ir.Member;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Resume;
+import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.analysis.world.Hierarchy;
+import dev.escapade.reoptimizer.Assumption;
+import dev.escapade.reoptimizer.Attempt;
+import dev.escapade.reoptimizer.Profile;
+import dev.escapade.reoptimizer.inline.Bodies;
+import dev.escapade.reoptimizer.inline.Callee;
+import dev.escapade.reoptimizer.ops.Cursor;
+import dev.escapade.reoptimizer.ops.Cut;
+import dev.escapade.reoptimizer.ops.Synthetic;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.Type;
+
+/**
+ * Replaces a pipeline by a loop at its terminal operation. The source becomes a guard and a test of
+ * its operands, which fall back to the original pipeline in unoptimised code. The loop is inlined
+ * as a generated frame, so that the calls of its lambdas can be inlined, and can deoptimise, in
+ * turn.
+ */
+public final class Fusion {
+  private final Attempt attempt;
+  private final Graph graph;
+  private final Pipeline pipeline;
+
+  private Fusion(Attempt attempt, Pipeline pipeline) {
+    this.attempt = attempt;
+    this.graph = attempt.graph();
+    this.pipeline = pipeline;
+  }
+
+  /** Fuses or probes every pipeline that it can, and says whether the graph has changed. */
+  public static boolean run(Attempt attempt) {
+    boolean changed = false;
+    while (attempt.settings().enabled("streams") && fuseOne(attempt)) {
+      attempt.graph().mergeBlocks();
+      changed = true;
+    }
+    return changed;
+  }
+
+  private static boolean fuseOne(Attempt attempt) {
+    Graph graph = attempt.graph();
+    List<Node> starts = graph.nodes().stream().filter(Fusion::mayStart).toList();
+    if (starts.isEmpty()) {
+      return false;
+    }
+    List<List<Node>> uses = graph.uses();
+    ColdBlocks cold = new ColdBlocks(graph);
+    for (Node start : starts) {
+      Pipeline pipeline = cold.isCold(start.block()) ? null : Pipeline.from(start, uses);
+      if (pipeline != null && new Fusion(attempt, pipeline).fuse(uses)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean mayStart(Node node) {
+    Element element = node.resume() == null ? null : Pipeline.produced(node);
+    return element != null
+        && Pipeline.member(node).method() != null
+        && (CollectionSource.matches(node) || IndexedSource.of(node, element) != null);
+  }
+
+  private boolean fuse(List<List<Node>> uses) {
+    Node call = pipeline.source();
+    Source source = IndexedSource.of(call, Objects.requireNonNull(Pipeline.produced(call)));
+    boolean probe = false;
+    if (source == null) {
+      Profile.Receivers seen = attempt.profile().receivers(call.position().key());
+      probe =
+          seen == null && attempt.profile().probing() && CollectionSource.madeHere(call) == null;
+      source = CollectionSource.of(call, seen);
+    }
+    Callee loop = source == null ? null : loopOver(source);
+    if (source == null || loop == null) {
+      return false;
+    }
+    if (probe) {
+      graph.insertBefore(
+          call, new Synthetic.Probe(call.position().key()), Kind.VOID, List.of(call.input(0)));
+      call.setResume(null, List.of());
+      return true;
+    }
+    // These would need the stream to deoptimise, so they stay calls.
+    pipeline.bystanders().forEach(bystander -> bystander.setResume(null, List.of()));
+    pipeline.calls().forEach(attempt::fused);
+    List<Node> arguments = new ArrayList<>(admit(source, loop));
+    Node collector = unusedCollector(uses);
+    for (Node operation : pipeline.operations()) {
+      List<Node> own = List.copyOf(Pipeline.arguments(operation));
+      arguments.addAll(own);
+      replace(operation, own, loop, arguments, collector);
+    }
+    if (collector != null) {
+      attempt.fused(collector);
+      collector.replaceWith(graph.constant(null));
+    }
+    return true;
+  }
+
+  private @Nullable Callee loopOver(Source source) {
+    try {
+      Callee loop = LoopWriter.write(pipeline, source);
+      return graph.size() + loop.graph().size() <= attempt.budget(true) ? loop : null;
+    } catch (Refusal notModelled) {
+      return null;
+    }
+  }
+
+  /** The call that makes a collector which the loop does without, if only the pipeline uses it. */
+  private @Nullable Node unusedCollector(List<List<Node>> uses) {
+    Node terminal = pipeline.terminal();
+    Node last = terminal.operands().get(terminal.operands().size() - 1);
+    return Pipeline.member(terminal).name().equals("collect")
+            && Containers.filledBy(last) != null
+            && uses.get(last.id()).size() == 1
+        ? last
+        : null;
+  }
+
+  private List<Node> admit(Source source, Callee loop) {
+    Node call = pipeline.source();
+    List<Node> operands = List.copyOf(call.operands());
+    Block slow = graph.newBlock();
+    deoptimize(slow, call, operands);
+    Set<Assumption> assumptions = new LinkedHashSet<>();
+    for (ClassInfo modelled : loop.sources()) {
+      for (ClassInfo type :
+          Objects.requireNonNullElse(Hierarchy.supertypes(modelled), List.of(modelled))) {
+        assumptions.add(new Assumption(type.loader(), type.key(), type.fingerprint()));
+      }
+    }
+    Cut cut = Cut.of(graph, call);
+    Node guard = cut.add(new Synthetic.Guard(assumptions), Kind.INT, List.of());
+    cut.require(Condition.NE, guard, cut.constant(0), slow);
+    List<Node> values = source.admit(graph, cut, operands, slow);
+    cut.finish(graph.constant(null));
+    // Until the block that the cut left behind is gone, the values do not dominate what follows.
+    graph.clean();
+    return values;
+  }
+
+  private void deoptimize(Block block, Node call, List<Node> operands) {
+    graph
+        .end(block, new Op.Deoptimize(), call.position(), operands, List.of())
+        .setResume(call.resume(), call.state());
+  }
+
+  private void replace(
+      Node operation, List<Node> own, Callee loop, List<Node> arguments, @Nullable Node collector) {
+    Resume resume = Objects.requireNonNull(operation.resume());
+    List<Node> state = List.copyOf(operation.state());
+    Block illegal = rejection(operation, own);
+    Cut cut = Cut.of(graph, operation);
+    Type[] types = Type.getArgumentTypes(Pipeline.member(operation).descriptor());
+    for (int i = 0; i < types.length; i++) {
+      Node argument = own.get(i);
+      if (types[i].getSort() == Type.OBJECT) {
+        if (!types[i].getInternalName().equals(Hierarchy.OBJECT) && !argument.equals(collector)) {
+          cut.require(Condition.NE, argument, graph.constant(null), illegal);
+        }
+      } else if (!operation.equals(pipeline.terminal()) && !isCount(argument)) {
+        Node sign =
+            cut.add(new Op.Arith(Opcodes.LCMP), Kind.INT, List.of(argument, graph.constant(0L)));
+        cut.require(Condition.GE, sign, cut.constant(0), illegal);
+      }
+    }
+    if (!operation.equals(pipeline.terminal())) {
+      cut.finish(graph.constant(null));
+      return;
+    }
+    Resume.Frame frame = new Resume.Frame(loop.graph(), true, resume, operation.position());
+    Bodies.enter(graph, cut, loop.graph(), loop.copyInto(graph, arguments, frame, state));
+  }
+
+  private static boolean isCount(Node argument) {
+    return argument.op() instanceof Op.Const constant
+        && constant.value() instanceof Long count
+        && count >= 0;
+  }
+
+  /** Has the JDK itself reject an illegal argument, which it does on an empty stream as on any. */
+  private Block rejection(Node operation, List<Node> own) {
+    String stream = Pipeline.consumed(operation).stream();
+    Member empty =
+        new Member(operation.position().context(), stream, "empty", "()L" + stream + ";", true);
+    Block block = graph.newBlock();
+    List<Node> operands = new ArrayList<>(own);
+    operands.add(
+        0,
+        new Cursor(graph, block, operation.position(), null)
+            .addSafe(
+                new Op.Invoke(Opcodes.INVOKESTATIC, empty),
+                Kind.REF,
+                operation.position(),
+                List.of()));
+    deoptimize(block, operation, operands);
+    return block;
+  }
+}
