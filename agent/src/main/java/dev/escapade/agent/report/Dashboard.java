@@ -46,7 +46,7 @@ public final class Dashboard {
     return resource("dashboard.html")
         .replace("/*STYLE*/", resource("dashboard.css"))
         .replace("/*SCRIPT*/", resource("dashboard.js"))
-        .replace("/*DATA*/", Json.write(new Data(live, all.sites().size(), shown)));
+        .replace("/*DATA*/", Json.write(new Data(live, all.distinctSites(), shown)));
   }
 
   private static String resource(String name) {

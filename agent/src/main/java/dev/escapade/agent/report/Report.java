@@ -5,6 +5,7 @@ import dev.escapade.agent.options.Options;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +35,12 @@ public record Report(
         run);
   }
 
-  /** The sites with the highest sampled rates, and among those never sampled the removed first. */
+  /** The number of sites, where a line that was inlined twice with one outcome counts once. */
+  int distinctSites() {
+    return Set.copyOf(sites).size();
+  }
+
+  /** The distinct sites with the highest sampled rates; among equals, the removed first. */
   List<Snapshot.Site> busiestSites(int limit) {
     Comparator<Snapshot.Site> byRate =
         Comparator.comparingLong(
@@ -43,6 +49,7 @@ public record Report(
                     Objects.requireNonNullElse(site.bytesPerSecondBefore(), -1L),
                     Objects.requireNonNullElse(site.bytesPerSecondAfter(), -1L)));
     return sites.stream()
+        .distinct()
         .sorted(byRate.reversed().thenComparing(Snapshot.Site::verdict))
         .limit(limit)
         .toList();

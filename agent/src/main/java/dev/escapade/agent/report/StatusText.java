@@ -40,7 +40,7 @@ public final class StatusText {
     if (!sites.isEmpty()) {
       text.line("");
       text.line(
-          "Sites (" + sites.size() + " of " + report.sites().size() + "; --json has them all)");
+          "Sites (" + sites.size() + " of " + report.distinctSites() + "; --json has them all)");
       sites.forEach(text::site);
     }
     return text.out.toString();

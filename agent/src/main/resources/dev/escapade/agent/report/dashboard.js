@@ -40,11 +40,11 @@ function showSummary({ summary: s, run }) {
   const guardEvents = Object.values(s.guardEvents).reduce((a, b) => a + b, 0);
   const sampled = s.bytesSavedEstimate > 0 || run.mode === "adaptive";
   const cards = [
-    ["Saved (estimate)", sampled ? bytes(s.bytesSavedEstimate) : "–", sampled ? "from allocation samples" : "needs mode=adaptive"],
+    ["Saved (estimate)", sampled ? bytes(s.bytesSavedEstimate) : "–", sampled ? "from samples" : "adaptive mode only"],
     ["Methods rewritten", count(s.methodsRewritten), `of ${count(s.methodsAnalysed)} analysed`],
     ["Sites removed", count(s.sitesRemoved), `${count(s.sitesPartial)} partial, ${count(s.sitesKept)} kept`],
     ["Locks elided", count(s.locksElided), "sites in running code"],
-    ["Guard events", count(guardEvents), `${count(s.reanalyses)} reanalyses, ${count(s.reverts)} reverts`],
+    ["Guard events", count(guardEvents), `${count(s.reanalyses)} redone, ${count(s.reverts)} reverted`],
     ["Agent's CPU", `${(s.cpuNanos / 1e9).toFixed(1)} s`, `${(s.analysisNanos / 1e9).toFixed(1)} s analysing`],
     ["Failures", count(s.failures), "internal errors", s.failures ? "failure" : null],
   ];
@@ -155,10 +155,13 @@ function table(id, empty, columns, sortedBy) {
   };
 }
 
+/** Text that may break after its dots. */
+const wrapped = (text) => text.split(/(?<=\.)/).flatMap((part) => [part, element("wbr", {})]);
+
 /** A qualified name, with its package on a second line. */
 function qualified(name, suffix = "") {
   const dot = name.lastIndexOf(".");
-  return element("div", {}, name.slice(dot + 1) + suffix, element("small", {}, name.slice(0, Math.max(0, dot))));
+  return element("div", {}, ...wrapped(name.slice(dot + 1) + suffix), element("small", {}, ...wrapped(name.slice(0, Math.max(0, dot)))));
 }
 
 function rateColumn(title, field) {
@@ -173,24 +176,24 @@ function rateColumn(title, field) {
 
 function reasonCell(site) {
   const inlined = site.compiledIn.startsWith(`${site.class}#${site.method}`) ? "" : element("small", {}, `as part of ${site.compiledIn}`);
-  if (site.chain.length === 0) return element("div", {}, site.reason, inlined);
+  if (site.chain.length === 0) return element("div", {}, ...wrapped(site.reason), inlined);
   const key = [place(site), site.type, site.compiledIn].join(" ");
   return element("details",
     { open: openChains.has(key) ? "" : null, toggle: (event) => event.target.open ? openChains.add(key) : openChains.delete(key) },
-    element("summary", {}, site.reason, inlined),
-    element("ol", {}, ...site.chain.map((frame) => element("li", {}, place(frame)))));
+    element("summary", {}, ...wrapped(site.reason), inlined),
+    element("ol", {}, ...site.chain.map((frame) => element("li", {}, ...wrapped(place(frame))))));
 }
 
 const timeColumn = { title: "Time", width: 17, value: (e) => e.timeMillis, cell: (e) => moment(e.timeMillis) };
 const badge = (word) => element("b", { class: word }, word);
 
 const showSites = table("sites", "No site has been analysed yet.", [
-  { title: "Site", width: 26, value: place, cell: (s) => qualified(s.class, place(s).slice(s.class.length)) },
-  { title: "Type", width: 18, value: (s) => s.type, text: (s) => `${s.type} ${s.subject}`, cell: (s) => qualified(s.type, s.subject === "lock" ? " (lock)" : "") },
+  { title: "Site", width: 23, value: place, cell: (s) => qualified(s.class, place(s).slice(s.class.length)) },
+  { title: "Type", width: 19, value: (s) => s.type, text: (s) => `${s.type} ${s.subject}`, cell: (s) => qualified(s.type, s.subject === "lock" ? " (lock)" : "") },
   { title: "Verdict", width: 8, value: (s) => s.verdict, cell: (s) => badge(s.verdict) },
   rateColumn("Before", "bytesPerSecondBefore"),
   rateColumn("After", "bytesPerSecondAfter"),
-  { title: "Reason", width: 30, value: (s) => s.reason, text: (s) => [s.reason, s.compiledIn, ...s.chain.map(place)].join(" "), cell: reasonCell },
+  { title: "Reason", width: 32, value: (s) => s.reason, text: (s) => [s.reason, s.compiledIn, ...s.chain.map(place)].join(" "), cell: reasonCell },
 ], 3);
 
 const showGuards = table("guards", "No guard has fired.", [

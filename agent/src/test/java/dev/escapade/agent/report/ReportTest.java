@@ -45,6 +45,13 @@ class ReportTest {
   }
 
   @Test
+  void aLineThatWasInlinedTwiceIsShownOnce() {
+    Report report = Samples.report(List.of(Samples.site("Twice"), Samples.site("Twice")));
+
+    assertThat(StatusText.of(report)).contains("4 of 4").containsOnlyOnce("Twice.Twice:1");
+  }
+
+  @Test
   void theStatusShowsTheBusiestSitesFirst() {
     assertThat(StatusText.of(Samples.report()))
         .containsSubsequence(
