@@ -17,6 +17,7 @@ import dev.escapade.reoptimizer.inline.Callee;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
+import dev.escapade.reoptimizer.text.Builders;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -288,6 +289,7 @@ public final class Attempt {
   /** The objects that are gone or still pursued once inlining is done. */
   Set<Position> hopes() {
     Set<Position> hopes = new HashSet<>(gains);
+    hopes.addAll(Builders.sites(this));
     graph.nodes().stream()
         .filter(node -> pursues(node) && Objects.requireNonNull(shapes.of(node)).allocates())
         .forEach(node -> hopes.add(node.position()));

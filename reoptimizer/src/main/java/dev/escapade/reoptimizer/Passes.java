@@ -8,6 +8,8 @@ import dev.escapade.reoptimizer.guard.SlowPaths;
 import dev.escapade.reoptimizer.inline.Inliner;
 import dev.escapade.reoptimizer.scalar.ScalarReplacement;
 import dev.escapade.reoptimizer.simplify.Simplifier;
+import dev.escapade.reoptimizer.text.Builders;
+import dev.escapade.reoptimizer.text.Views;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -23,7 +25,11 @@ final class Passes {
 
   /** These remove objects and locks. */
   private static final List<Pass> OPTIMIZING =
-      List.of(new Pass("guards", GuardPruning::run), new Pass("scalar", ScalarReplacement::run));
+      List.of(
+          new Pass("guards", GuardPruning::run),
+          new Pass("scalar", ScalarReplacement::run),
+          new Pass("substrings", Views::run),
+          new Pass("concat", Builders::run));
 
   /** These make the result fit for the emitter. */
   private static final List<Pass> FINISHING =

@@ -33,7 +33,9 @@ public record Settings(
           "lambdas",
           "arrays",
           "unroll",
-          "streams");
+          "streams",
+          "substrings",
+          "concat");
 
   public static final Settings DEFAULT = new Settings(Set.of(), null, type -> true);
 

@@ -104,7 +104,10 @@ record Trace(String type, List<Step> steps, boolean whole, double weight, int co
         site.type().equals(Decision.PIPELINE)
             && (type.startsWith("java.util.stream.") || type.endsWith("Spliterator"));
     if (site.subject() != Decision.Subject.ALLOCATION
-        || !(site.type().equals(type) || type.contains("$$Lambda") || pipeline)) {
+        || !(site.type().equals(type)
+            || type.contains("$$Lambda")
+            || pipeline
+            || isPartOf(site.type()))) {
       return false;
     }
     for (Step step : steps.subList(0, index + 1)) {
@@ -115,6 +118,11 @@ record Trace(String type, List<Step> steps, boolean whole, double weight, int co
       }
     }
     return false;
+  }
+
+  /** A string is decided together with the array that holds its text. */
+  private boolean isPartOf(String decided) {
+    return type.equals("byte[]") && decided.equals("java.lang.String");
   }
 
   /** How much of this allocation the findings of frame {@code index} remove, from 0 to 1. */

@@ -127,9 +127,7 @@ class ModelTest {
     @Override
     public long run(int n, Consumer<Object> out) {
       long total =
-          n == 1
-              ? indexed(1, 3)
-              : n == 2 ? stored(2) : n == 3 ? (Integer) (Object) new int[1] : 0;
+          n == 1 ? indexed(1, 3) : n == 2 ? stored(2) : n == 3 ? (Integer) (Object) new int[1] : 0;
       for (int i = 0; i < n; i++) {
         total += indexed(i, i % 3) + stored("name") + Objects.hash("key", 1000L + i, i * 0.5);
       }

@@ -27,6 +27,7 @@ import dev.escapade.reoptimizer.shape.Shapes;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import dev.escapade.reoptimizer.simplify.Unroller;
 import dev.escapade.reoptimizer.stream.Fusion;
+import dev.escapade.reoptimizer.text.ViewShape;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -160,6 +161,7 @@ public final class Inliner {
     if (node.op() instanceof Op.Invoke invoke) {
       return !invoke.member().name().equals("<init>")
           && !Declared.allocates(node)
+          && !(attempt.shapes().of(node) instanceof ViewShape)
           && (!carried(node).isEmpty() || wantsResult(node));
     }
     return attempt.pursues(node)

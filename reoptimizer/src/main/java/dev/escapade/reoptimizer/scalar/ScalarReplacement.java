@@ -11,6 +11,7 @@ import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.InstanceShape;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.simplify.Simplifier;
+import dev.escapade.reoptimizer.text.ViewShape;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -42,7 +43,8 @@ public final class ScalarReplacement {
     for (Node node : graph.nodes()) {
       if (node.op() instanceof Op.Construct && attempt.pursues(node)) {
         attempt.giveUp(node, attempt.explain(node, -1));
-      } else if (attempt.pursues(node) || node.op() instanceof Synthetic.Allocate) {
+      } else if ((attempt.pursues(node) && !(attempt.shapes().of(node) instanceof ViewShape))
+          || node.op() instanceof Synthetic.Allocate) {
         pending.add(node);
       }
     }

@@ -8,6 +8,7 @@ import dev.escapade.analysis.world.Answer;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.reoptimizer.Settings;
 import dev.escapade.reoptimizer.ops.Synthetic;
+import dev.escapade.reoptimizer.text.ViewShape;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +26,8 @@ public final class Shapes {
           new Model("boxes", BoxShape::of),
           new Model("lambdas", LambdaShape::of),
           new Model("arrays", ArrayShape::of),
-          new Model("arrays", SnapshotShape::of));
+          new Model("arrays", SnapshotShape::of),
+          new Model("substrings", ViewShape::of));
 
   private final Settings settings;
   private final Map<Node, Optional<Shape>> known = new HashMap<>();
@@ -63,7 +65,9 @@ public final class Shapes {
   /** What {@code user} does to an object of this shape at one of its inputs. */
   public static Action action(Shape shape, Node user, int input) {
     Op op = user.op();
-    if (op instanceof Op.If) {
+    if (shape instanceof ViewShape && ViewShape.serves(user, input)) {
+      return new Action.Forward(0);
+    } else if (op instanceof Op.If) {
       // Every evaluation of a lambda that captures nothing yields the same object.
       return shape.allocates() || user.input(1 - input).isNull() ? Action.COMPARE : Action.ESCAPE;
     } else if (input != 0 || op instanceof Op.Terminator) {
