@@ -54,7 +54,7 @@ public final class Optimizer {
   public static final int MAX_METHOD_SIZE = 2000;
 
   /** A method's own bytes count against the 8,000 that C2 inlines into one compilation. */
-  public static final int MAX_ADDED_BYTES = 4500;
+  public static final int MAX_ADDED_BYTES = 6500;
 
   private static final int MAX_ATTEMPTS = 8;
 
@@ -178,7 +178,8 @@ public final class Optimizer {
             ? CodeSize.JIT_LIMIT
             : Math.min(CodeSize.JIT_LIMIT, CodeSize.of(method.code()) + MAX_ADDED_BYTES);
     if (CodeSize.of(rewrite.code()) > limit) {
-      lessons.budget = Math.min(lessons.budget, growth) * 2 / 3;
+      lessons.budget =
+          Math.min(lessons.budget, attempt.profile().isHot() ? growth : lessons.budget) * 2 / 3;
       throw new TryAgain("the rewritten method would be too large for the JIT");
     }
     BiConsumer<String, String> dump = settings.dump();

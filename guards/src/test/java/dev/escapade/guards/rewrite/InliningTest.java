@@ -85,6 +85,23 @@ class InliningTest {
     SideBySide.of(Polymorphic.class, wrong).behavesTheSame(4, 11, 6);
   }
 
+  @Test
+  void aCallThatWasNeverSeenToRunStillDoes() throws Exception {
+    Profile unseen =
+        new Profile() {
+          @Override
+          public Receivers receivers(String site) {
+            return site.contains(">") ? new Receivers(List.of(), true) : null;
+          }
+
+          @Override
+          public boolean isHot() {
+            return true;
+          }
+        };
+    SideBySide.of(LockElisionTest.Reentrant.class, unseen).behavesTheSame(2, 5);
+  }
+
   public static class CallerSensitive implements Program {
     static final class Probe {
       String caller() {

@@ -136,6 +136,42 @@ class LockElisionTest {
         .survivesSwitchOff(5);
   }
 
+  public static class Reentrant implements Program {
+    static final class Log {
+      private int count;
+
+      synchronized void add(int i, Consumer<Object> out) {
+        count += size();
+        if (i == 2) {
+          out.accept(this);
+        }
+      }
+
+      synchronized int size() {
+        return count + 1;
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Log log = new Log();
+      for (int i = 0; i < n; i++) {
+        log.add(i, out);
+      }
+      return log.size();
+    }
+  }
+
+  @Test
+  void elidesReentrantLocksOfAnObjectThatMayHaveEscaped() throws Exception {
+    SideBySide pair = SideBySide.of(Reentrant.class).behavesTheSame(2, 5).survivesSwitchOff(5);
+    assertThat(pair.decisions())
+        .anyMatch(
+            each ->
+                each.subject() == Decision.Subject.LOCK
+                    && each.verdict() == Decision.Verdict.PARTIAL);
+  }
+
   public static class UnderAnotherLock implements Program {
     @Override
     public long run(int n, Consumer<Object> out) {

@@ -51,6 +51,10 @@ public final class Inliner {
 
   private static final int MAX_ROUNDS = 60;
   private static final int MAX_RECURSION = 2;
+
+  /** A callee this small may exceed the budget, rather than spoil the inlining before it. */
+  private static final int TRIVIAL_SIZE = 10;
+
   private static final int MIN_PROBED_SIZE = 12;
   private static final int MAX_BLIND_TARGETS = 2;
 
@@ -93,7 +97,18 @@ public final class Inliner {
 
   private void finish() {
     List<Node> nodes = graph.nodes();
-    nodes.stream().filter(Node::isCall).forEach(call -> call.setResume(null, List.of()));
+    for (Node call : nodes) {
+      if (attempt.profile().probing()
+          && stuck.contains(call)
+          && call.position().caller() != null
+          && !isKnownToRun(call)) {
+        probeReach(call);
+      }
+      if (call.isCall()) {
+        call.setResume(null, List.of());
+      }
+    }
+    nodes = graph.nodes();
     boolean asksAnyway =
         nodes.stream()
             .anyMatch(node -> node.op() instanceof Synthetic.Probe && !node.input(0).isConstant());
@@ -127,7 +142,7 @@ public final class Inliner {
             graph, array -> attempt.pursues(array) && array.op() instanceof Op.NewArray)) {
       return true;
     }
-    size = graph.size();
+    size = lastingSize();
     depths = Loop.depths(graph);
     List<Node> calls = new ArrayList<>(graph.nodes().stream().filter(this::isOpen).toList());
     calls.sort(Comparator.comparingInt(call -> -depths[call.block().id()]));
@@ -135,8 +150,11 @@ public final class Inliner {
     // Receivers are clearer once the calls that produce them have been inlined.
     Map<Node, Map<Dispatch.Target, Callee>> certain = new LinkedHashMap<>();
     Set<Node> virtual = new HashSet<>();
+    List<Node> unseen = new ArrayList<>();
     for (Node call : calls) {
-      if (neverRan(call)) {
+      if (neverRan(call) && call.position().caller() != null && !carried(call).isEmpty()) {
+        unseen.add(call);
+      } else if (neverRan(call)) {
         refuse(call, name(call) + ", which was not seen to run");
       } else if (isVirtual(call)) {
         virtual.add(call);
@@ -147,7 +165,27 @@ public final class Inliner {
     }
     boolean inlined = inlineVirtual(virtual, certain.keySet());
     certain.forEach((call, bodies) -> splice(call, bodies, true));
-    return inlined || !certain.isEmpty() || stuck.size() > refused;
+    // Coming back from such a call would leave its objects half real for the rest of the method.
+    unseen.forEach(call -> Splicer.abandon(graph, call));
+    return inlined || !certain.isEmpty() || !unseen.isEmpty() || stuck.size() > refused;
+  }
+
+  /** The size of the graph without the guards, checks and accesses that are likely to go. */
+  private int lastingSize() {
+    int passing = 0;
+    for (Node node : graph.nodes()) {
+      Op op = node.op();
+      boolean access =
+          (op instanceof Op.Field field && !field.isStatic())
+              || op instanceof Op.NullCheck
+              || op instanceof Op.CheckCast
+              || op instanceof Synthetic.Freeze;
+      passing +=
+          op instanceof Synthetic.Guard
+              ? 2
+              : op instanceof Synthetic.Probe || (access && attempt.pursues(node.input(0))) ? 1 : 0;
+    }
+    return graph.size() - passing;
   }
 
   private boolean isOpen(Node node) {
@@ -282,13 +320,17 @@ public final class Inliner {
   private void splice(Node call, Map<Dispatch.Target, Callee> bodies, boolean complete) {
     int size = bodies.values().stream().mapToInt(body -> body.graph().size()).sum();
     if (attempt.profile().probing() && size >= MIN_PROBED_SIZE && !isKnownToRun(call)) {
-      graph.insertBefore(
-          call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
+      probeReach(call);
     }
     Node fallback = Splicer.splice(graph, call, bodies, complete, selves);
     if (fallback != null) {
       fallbacks.add(fallback);
     }
+  }
+
+  private void probeReach(Node call) {
+    graph.insertBefore(
+        call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
   }
 
   /** Names the probe that only tells whether a call runs. */
@@ -379,7 +421,9 @@ public final class Inliner {
       }
     }
     int growth = bodies.values().stream().mapToInt(body -> body.graph().size() + 2).sum();
-    if (size + growth > attempt.budget(inLoop) && (forArguments || forResult)) {
+    if (size + growth
+            > attempt.budget(inLoop) + (growth <= TRIVIAL_SIZE ? attempt.budget(inLoop) / 4 : 0)
+        && (forArguments || forResult)) {
       attempt.overBudget();
       refusal = name(call) + ", and inlining it would make the method too large";
     } else if (forArguments || forResult) {

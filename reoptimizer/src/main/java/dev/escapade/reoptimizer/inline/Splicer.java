@@ -66,6 +66,12 @@ final class Splicer {
     return new Splicer(graph, call, selves).run(bodies, complete);
   }
 
+  /** Leaves optimised code instead of making a call. */
+  static void abandon(Graph graph, Node call) {
+    Splicer splicer = new Splicer(graph, call, Map.of());
+    splicer.cut.jump(splicer.slow);
+  }
+
   private @Nullable Node run(Map<Dispatch.Target, Callee> bodies, boolean complete) {
     Member member = Declared.member(call);
     if (member != null) {

@@ -134,15 +134,14 @@ final class Cells {
     point.materialize(value, which);
   }
 
-  /** Makes the real object, and takes the locks that were elided on it, outermost first. */
+  /** Makes the real object, and takes the outermost lock that was elided on it. */
   Node allocate(Cursor code, Node value, int shape, List<Node> locks) {
     Node object = make(code, value, shape);
     code.write(reference(value), object);
-    for (Node enter : locks) {
-      if (enter.input(0).equals(value)) {
-        code.addSafe(enter.op(), Kind.VOID, enter.position(), List.of(object));
-      }
-    }
+    locks.stream()
+        .filter(enter -> enter.input(0).equals(value))
+        .findFirst()
+        .ifPresent(enter -> code.addSafe(enter.op(), Kind.VOID, enter.position(), List.of(object)));
     return object;
   }
 

@@ -89,6 +89,12 @@ final class WebRewriter {
 
   private void rewrite(Step step) {
     Node node = step.node;
+    if (node.op() instanceof Op.MonitorEnter
+        && step.point.locks().stream().anyMatch(outer -> outer.input(0).equals(node.input(0)))) {
+      // Whatever becomes of the object, the outer lock stands for both.
+      node.remove();
+      return;
+    }
     Block head = node.block();
     Block rest = graph.splitBefore(node);
     Cursor code = new Cursor(graph, head, node.position(), null);
