@@ -16,6 +16,9 @@ final class Stage {
       Set.of("map", "mapToInt", "mapToLong", "mapToDouble", "mapToObj");
   private static final Set<String> SELECTIONS = Set.of("filter", "takeWhile", "dropWhile");
 
+  private static final Set<String> OTHERS =
+      Set.of("boxed", "asLongStream", "asDoubleStream", "peek", "limit", "skip");
+
   private final Code code;
   private final String name;
   private final Element element;
@@ -24,7 +27,11 @@ final class Stage {
   /** Elements still to take or skip; or 1 while a {@code While} operation's predicate holds. */
   private final Variable left;
 
+  /** Refuses an operation that is not modelled, even if the loop would never run it. */
   Stage(Code code, String name, Element element, List<Code.Argument> arguments) {
+    if (!MAPS.contains(name) && !SELECTIONS.contains(name) && !OTHERS.contains(name)) {
+      throw new Refusal(name + " is not modelled");
+    }
     this.code = code;
     this.name = name;
     this.element = element;
