@@ -19,9 +19,7 @@ final class Passes {
 
   /** These bring the whole life of objects into view. */
   private static final List<Pass> EXPOSING =
-      List.of(
-          new Pass("simplify", attempt -> Simplifier.run(attempt.graph(), attempt.shapes())),
-          new Pass("inline", Inliner::run));
+      List.of(new Pass("simplify", Simplifier::run), new Pass("inline", Inliner::run));
 
   /** These remove objects and locks. */
   private static final List<Pass> OPTIMIZING =

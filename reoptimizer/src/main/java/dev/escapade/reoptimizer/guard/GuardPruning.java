@@ -63,7 +63,7 @@ public final class GuardPruning {
           }
           guard.replaceWith(graph.constant(1));
         });
-    Simplifier.run(graph, attempt.shapes());
+    Simplifier.run(attempt);
   }
 
   private static Set<Node> atStart(

@@ -89,7 +89,7 @@ public final class Inliner {
         break;
       }
       if (attempt.graph().nodeBound() > nodes) {
-        Simplifier.run(attempt.graph(), attempt.shapes());
+        Simplifier.run(attempt);
       }
     }
     inliner.finish();

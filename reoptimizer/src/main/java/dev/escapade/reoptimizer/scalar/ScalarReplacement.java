@@ -60,7 +60,7 @@ public final class ScalarReplacement {
       Web web = Collections.min(webs, Comparator.comparingInt(each -> rank(each, webs, uses)));
       pending.removeAll(web.sites().keySet());
       if (replace(attempt, web)) {
-        Simplifier.run(graph, attempt.shapes());
+        Simplifier.run(attempt);
         attempt.settings().trace("scalar " + web.sites().keySet(), graph);
       }
     }
@@ -69,7 +69,7 @@ public final class ScalarReplacement {
         node.replaceWith(graph.zero(node.kind()));
       }
     }
-    Simplifier.run(graph, attempt.shapes());
+    Simplifier.run(attempt);
   }
 
   /**

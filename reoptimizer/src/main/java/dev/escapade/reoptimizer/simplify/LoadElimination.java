@@ -1,5 +1,6 @@
 package dev.escapade.reoptimizer.simplify;
 
+import dev.escapade.analysis.escape.Summaries;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
@@ -29,7 +30,7 @@ final class LoadElimination {
   private LoadElimination() {}
 
   /** Works on a clean graph, and says whether it changed. */
-  static boolean run(Graph graph) {
+  static boolean run(Graph graph, Summaries summaries) {
     Map<Block, Map<Place, Node>> atEnd = new HashMap<>();
     boolean changed = false;
     for (Block block : graph.blocks()) {
@@ -38,6 +39,12 @@ final class LoadElimination {
         FieldInfo field = node.op() instanceof Op.Field access ? access.resolve() : null;
         if (field != null && !field.is(Opcodes.ACC_VOLATILE | Opcodes.ACC_STATIC)) {
           changed |= access(node, field, known);
+        } else if (node.op() instanceof Op.Invoke
+            && !known.isEmpty()
+            && !Declared.isBoxing(node)
+            && summaries.isQuiet(node)) {
+          // Only reflection or native code writes a final field, and a quiet call runs neither.
+          known.keySet().removeIf(place -> !place.field.is(Opcodes.ACC_FINAL));
         } else if (node.isCall() ? !Declared.isBoxing(node) : mayRunOtherCode(node, field)) {
           known.clear();
         }

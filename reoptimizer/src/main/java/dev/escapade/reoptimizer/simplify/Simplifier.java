@@ -11,6 +11,7 @@ import dev.escapade.analysis.world.Answer;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.FieldInfo;
 import dev.escapade.analysis.world.Hierarchy;
+import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.ops.Initialization;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
@@ -42,14 +43,15 @@ public final class Simplifier {
     this.facts = new Facts(graph, shapes);
   }
 
-  public static void run(Graph graph, Shapes shapes) {
+  public static void run(Attempt attempt) {
+    Graph graph = attempt.graph();
     boolean changed = true;
     graph.mergeBlocks();
     Phis.prune(graph);
     for (int round = 0; changed && round < MAX_ROUNDS; round++) {
-      changed = new Simplifier(graph, shapes).fold();
+      changed = new Simplifier(graph, attempt.shapes()).fold();
       graph.clean();
-      changed |= LoadElimination.run(graph);
+      changed |= LoadElimination.run(graph, attempt.knowledge().summaries());
       graph.clean();
       DeadCode.remove(graph);
       changed |= JumpThreading.run(graph);

@@ -93,7 +93,7 @@ public final class Builders {
         attempt.removed(site, Escape.at(site, "the text is short; longer text grows in a builder"));
       }
       builders.rewrite(survey);
-      Simplifier.run(attempt.graph(), attempt.shapes());
+      Simplifier.run(attempt);
     }
   }
 

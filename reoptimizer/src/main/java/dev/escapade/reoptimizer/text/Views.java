@@ -68,7 +68,7 @@ public final class Views {
     if (!values.isEmpty()) {
       Views views = new Views(graph, survey, choice, values);
       views.bubble.rewrite(views::rewrite);
-      Simplifier.run(graph, attempt.shapes());
+      Simplifier.run(attempt);
     }
   }
 
