@@ -39,6 +39,7 @@ public final class Commands {
                       .make("Summing");
       case "plugins" -> work = new Plugins();
       case "shift" -> ((Plugins) work).shift();
+      case "escaping" -> work = new Escaping();
       case "locks" -> work = new Locking();
       case "spin" -> {
         // Keeps the work hot until the test has seen enough.

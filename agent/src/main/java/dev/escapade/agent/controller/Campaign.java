@@ -187,7 +187,7 @@ final class Campaign {
             batch.add(compilation);
           } else if (chosen.containsKey(method) && installed.add(method)) {
             batch.add(compilation);
-            trials.begin(method, chosen.get(method), Trace.weightOf(allocations));
+            trials.begin(method, chosen.get(method), allocations);
             session.log.debug(
                 "chose "
                     + method

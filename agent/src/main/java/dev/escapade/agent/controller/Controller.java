@@ -6,6 +6,8 @@ import dev.escapade.agent.Snapshot;
 import dev.escapade.agent.Threads;
 import dev.escapade.agent.options.Options;
 import java.lang.instrument.Instrumentation;
+import java.time.Duration;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Controller implements Engine, Runnable {
   private static final long QUIET_INTERVAL_MILLIS = 250;
   private static final int QUIET_CLASSES = 60;
+  private static final long MIN_CPU_MILLIS = 150;
   private static final long MAX_START_UP_MILLIS = 60_000;
 
   private final Instrumentation instrumentation;
@@ -28,6 +31,7 @@ public final class Controller implements Engine, Runnable {
   private final Log log;
   private final boolean attached;
   private @Nullable Thread thread;
+  private volatile boolean stopped;
   private volatile @Nullable Ledger ledger;
   private volatile @Nullable Session session;
   private volatile @Nullable Observer observer;
@@ -85,8 +89,10 @@ public final class Controller implements Engine, Runnable {
   @Override
   public void run() {
     try {
-      if (options.mode() == Options.Mode.ADAPTIVE && !attached) {
-        awaitEndOfStartUp();
+      if (options.mode() == Options.Mode.ADAPTIVE
+          && !attached
+          && ModuleLayer.boot().findModule("jdk.jfr").isPresent()) {
+        awaitWork();
       }
       if (ledger == null && (hasSecurityManager() || !open())) {
         return;
@@ -95,7 +101,7 @@ public final class Controller implements Engine, Runnable {
       Session running = session;
       if (watching != null) {
         watching.run(attached);
-      } else if (running != null) {
+      } else if (running != null && !stopped) {
         running.run(attached);
       }
     } catch (InterruptedException stopped) {
@@ -108,17 +114,28 @@ public final class Controller implements Engine, Runnable {
     }
   }
 
-  /** Start-up is over when few classes load. Until then the processors are the application's. */
-  private void awaitEndOfStartUp() throws InterruptedException {
-    int before = 0;
+  /**
+   * Waits for the end of start-up, when few classes load, since until then the processors are the
+   * application's; and for a program that computes, since one that only waits has nothing to gain.
+   */
+  private void awaitWork() throws InterruptedException {
+    Thread.sleep(QUIET_INTERVAL_MILLIS);
+    long cpu = cpuMillis();
+    int before = instrumentation.getAllLoadedClasses().length;
     for (long waited = 0; waited < MAX_START_UP_MILLIS; waited += QUIET_INTERVAL_MILLIS) {
       Thread.sleep(QUIET_INTERVAL_MILLIS);
       int now = instrumentation.getAllLoadedClasses().length;
-      if (now - before < QUIET_CLASSES) {
+      if (now - before < QUIET_CLASSES && (cpu < 0 || cpuMillis() - cpu >= MIN_CPU_MILLIS)) {
         return;
       }
       before = now;
     }
+  }
+
+  /** The CPU time of the process, or -1 if it is unknown. */
+  private static long cpuMillis() {
+    Optional<Duration> time = ProcessHandle.current().info().totalCpuDuration();
+    return time.isPresent() ? time.get().toMillis() : -1;
   }
 
   @Override
@@ -133,6 +150,7 @@ public final class Controller implements Engine, Runnable {
 
   @Override
   public void stop() {
+    stopped = true;
     Session running = session;
     if (running != null) {
       running.halt("the agent was detached");

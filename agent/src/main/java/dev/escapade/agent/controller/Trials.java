@@ -15,7 +15,7 @@ import java.util.Set;
  * afresh, because the receivers may have changed, and reverted if that fails too.
  */
 final class Trials {
-  private static final double FAILED_RATE = 0.8;
+  private static final double FAILED_RATE = 0.4;
   private static final double FAILED_SHARE = 0.6;
   private static final int MIN_SAMPLES = 5;
   private static final int WINDOWS_TO_FAIL = 2;
@@ -28,7 +28,8 @@ final class Trials {
 
   private static final class Trial {
     final Set<Ledger.Place> places = new HashSet<>();
-    final Set<String> types = new HashSet<>();
+
+    final Set<Ledger.Place> others = new HashSet<>();
     double rate;
     double share;
     double lowest = Double.MAX_VALUE;
@@ -47,17 +48,21 @@ final class Trials {
     this.studies = studies;
   }
 
-  /** Notes the samples that a method is being rewritten for, out of a window's total. */
-  void begin(MethodKey method, List<Trace> targets, double total) {
+  /** Notes the samples that a method is being rewritten for, out of all in a window. */
+  void begin(MethodKey method, List<Trace> targets, List<Trace> window) {
     Trial trial = trials.computeIfAbsent(method, key -> new Trial());
     for (Trace trace : targets) {
       trial.places.add(trace.place());
-      trial.types.add(trace.type());
     }
+    window.stream()
+        .filter(trace -> trace.indexOf(method) >= 0)
+        .map(Trace::place)
+        .forEach(trial.others::add);
+    trial.others.removeAll(trial.places);
     double rate = Trace.weightOf(targets);
     if (rate > 0) {
       trial.rate = trial.retried ? rate : trial.rate + rate;
-      trial.share = rate / total;
+      trial.share = rate / Trace.weightOf(window);
     }
     trial.lowest = Double.MAX_VALUE;
     trial.failedWindows = 0;
@@ -101,20 +106,19 @@ final class Trials {
   }
 
   /**
-   * Whether a sample is of a targeted object: made where it was before, or made late by the new
-   * code.
+   * Whether a sample counts against a rewrite: a targeted object that is still made, or one that
+   * the new code makes and the old did not, since the JIT may have removed it from the smaller
+   * methods.
    */
   private static boolean isLeftOver(Trace trace, Installed installed, Trial trial) {
-    int index = trial.types.contains(trace.type()) ? trace.indexOf(installed.method) : -1;
-    if (index < 0) {
+    int index = trace.indexOf(installed.method);
+    if (index < 0 || trial.others.contains(trace.place())) {
       return false;
     }
-    List<Finding> findings = trace.matching(index, installed.findings);
-    if (!findings.isEmpty()) {
-      return findings.stream().allMatch(Finding::gains);
+    if (trial.places.contains(trace.place())) {
+      return trace.matching(index, installed.findings).stream().allMatch(Finding::gains);
     }
-    return trial.places.contains(trace.place())
-        || trace.steps().subList(0, index).stream().allMatch(step -> step.key() == null);
+    return trace.steps().subList(0, index).stream().allMatch(step -> step.key() == null);
   }
 
   private void fail(Installed installed, Trial trial, boolean unhelped) {

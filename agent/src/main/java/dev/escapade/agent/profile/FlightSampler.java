@@ -1,5 +1,6 @@
 package dev.escapade.agent.profile;
 
+import dev.escapade.agent.Threads;
 import dev.escapade.agent.world.JdkAccess;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
@@ -74,13 +75,21 @@ public final class FlightSampler {
       double seconds = (double) (System.nanoTime() - start) / 1e9;
       recording.stop();
       Path file = Files.createTempFile("escapade", ".jfr");
+      // This is a daemon thread, which the JVM's exit may stop anywhere.
+      Thread cleaner = Threads.daemon("cleaner", () -> delete(file));
       try {
+        Runtime.getRuntime().addShutdownHook(cleaner);
         recording.dump(file);
         return read(file, seconds);
       } finally {
-        Files.deleteIfExists(file);
+        delete(file);
+        Runtime.getRuntime().removeShutdownHook(cleaner);
       }
     }
+  }
+
+  private static void delete(Path file) {
+    boolean unused = file.toFile().delete();
   }
 
   private static Window read(Path file, double seconds) throws IOException {

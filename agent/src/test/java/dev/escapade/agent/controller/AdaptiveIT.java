@@ -96,6 +96,20 @@ class AdaptiveIT {
   }
 
   @Test
+  void revertsARewriteThatDoesNotHelp() {
+    try (Child child =
+        ChildJvm.on(Jdk.current())
+            .agent("log=info,report=" + report())
+            .start(Commands.class, "escaping", "spin")) {
+      Jvms.awaitLog(
+          child, "revert of programs.controller.Escaping#getAsLong: it did not reduce allocation");
+      child.send("");
+      child.finish().ok();
+    }
+    assertThat(Jvms.rewritten(Jvms.report(report()))).isEmpty();
+  }
+
+  @Test
   void leavesTheClassOfALoopThatNeverReturnsAlone() {
     try (Child child = Jvms.current().agent("log=debug,report=" + report()).start(Endless.class)) {
       child.await(
