@@ -55,15 +55,15 @@ public final class Inliner {
   /** A callee this small may exceed the budget, rather than spoil the inlining before it. */
   private static final int TRIVIAL_SIZE = 10;
 
-  private static final int MIN_PROBED_SIZE = 12;
+  
   private static final int MAX_BLIND_TARGETS = 2;
 
-  /** Below this much growth, it is not worth a round of probing to learn which calls run. */
-  private static final int SMALL_GROWTH = 150;
+  
 
   private final Attempt attempt;
   private final Graph graph;
   private final Summaries summaries;
+ private final Probes probes;
   private final Map<Resume.Frame, Receivers.Self> selves = new HashMap<>();
   private final Set<Node> stuck = new HashSet<>();
   private final Set<Node> fallbacks = new HashSet<>();
@@ -78,6 +78,7 @@ public final class Inliner {
   private Inliner(Attempt attempt) {
     this.attempt = attempt;
     this.graph = attempt.graph();
+ this.probes = new Probes(attempt);
     this.summaries = attempt.knowledge().summaries();
   }
 
@@ -96,26 +97,15 @@ public final class Inliner {
   }
 
   private void finish() {
-    List<Node> nodes = graph.nodes();
-    for (Node call : nodes) {
-      if (attempt.profile().probing()
-          && stuck.contains(call)
-          && call.position().caller() != null
-          && !isKnownToRun(call)) {
-        probeReach(call);
+    for (Node call : graph.nodes()) {
+      if (stuck.contains(call) && call.position().caller() != null) {
+        probes.askWhetherItRuns(call);
       }
       if (call.isCall()) {
         call.setResume(null, List.of());
       }
     }
-    nodes = graph.nodes();
-    boolean asksAnyway =
-        nodes.stream()
-            .anyMatch(node -> node.op() instanceof Synthetic.Probe && !node.input(0).isConstant());
-    if (!asksAnyway && attempt.growth() < SMALL_GROWTH) {
-      nodes.stream().filter(node -> node.op() instanceof Synthetic.Probe).forEach(Node::remove);
-      graph.clean();
-    }
+    probes.dropIdle();
   }
 
   private Fate fate(Node call, int parameter) {
@@ -152,9 +142,9 @@ public final class Inliner {
     Set<Node> virtual = new HashSet<>();
     List<Node> unseen = new ArrayList<>();
     for (Node call : calls) {
-      if (neverRan(call) && call.position().caller() != null && !carried(call).isEmpty()) {
+      if (probes.neverRan(call) && call.position().caller() != null && !carried(call).isEmpty()) {
         unseen.add(call);
-      } else if (neverRan(call)) {
+      } else if (probes.neverRan(call)) {
         refuse(call, name(call) + ", which was not seen to run");
       } else if (isVirtual(call)) {
         virtual.add(call);
@@ -295,8 +285,7 @@ public final class Inliner {
         refuse(call, member + ", which was not found");
       } else if (attempt.profile().probing() && receivers.needsProfile(call)) {
         if (!carried(call).isEmpty() || mayReturnFresh(member, resolved)) {
-          graph.insertBefore(
-              call, new Synthetic.Probe(call.position().key()), Kind.VOID, List.of(call.input(0)));
+          probes.askForReceivers(call);
           fallbacks.add(call);
           pending.add(call);
         }
@@ -318,38 +307,11 @@ public final class Inliner {
   }
 
   private void splice(Node call, Map<Dispatch.Target, Callee> bodies, boolean complete) {
-    int size = bodies.values().stream().mapToInt(body -> body.graph().size()).sum();
-    if (attempt.profile().probing() && size >= MIN_PROBED_SIZE && !isKnownToRun(call)) {
-      probeReach(call);
-    }
+    probes.beforeInlining(call, bodies.values().stream().mapToInt(body -> body.graph().size()).sum());
     Node fallback = Splicer.splice(graph, call, bodies, complete, selves);
     if (fallback != null) {
       fallbacks.add(fallback);
     }
-  }
-
-  private void probeReach(Node call) {
-    graph.insertBefore(
-        call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
-  }
-
-  /** Names the probe that only tells whether a call runs. */
-  private static String reachKey(Node call) {
-    return call.position().key() + "!";
-  }
-
-  private boolean isKnownToRun(Node call) {
-    return attempt.profile().receivers(reachKey(call)) != null
-        || attempt.profile().receivers(call.position().key()) != null;
-  }
-
-  private boolean neverRan(Node call) {
-    if (!attempt.profile().isHot()) {
-      return false;
-    }
-    Profile.Receivers seen = attempt.profile().receivers(reachKey(call));
-    seen = seen != null ? seen : attempt.profile().receivers(call.position().key());
-    return seen != null && seen.complete() && seen.classes().isEmpty();
   }
 
   private boolean isLoadedFrom(Node value, Set<Node> objects) {
