@@ -84,6 +84,16 @@ public sealed interface Link {
       List<Object> arguments)
       implements Link {}
 
+  /**
+   * {@code (Object)I}: 1 if the operand is a lambda that {@code host} made. The name is the host,
+   * the interface, the body's class, and its name and descriptor, joined by dots, then the number
+   * of captured values.
+   */
+  record IsStoredLambda(ClassKey host, String name) implements Link {}
+
+  /** Reads a captured value from a lambda for which {@link IsStoredLambda} has held. */
+  record StoredCapture(ClassKey host, int index, String descriptor) implements Link {}
+
   /** {@code (Object)V}: reports a receiver, which may be null, for {@link Profile#receivers}. */
   record Probe(String site) implements Link {}
 }

@@ -14,10 +14,15 @@ public interface Profile {
    *
    * @param classes most frequent first; only classes of the rewritten class's loader and its
    *     ancestors, since the rewritten code holds on to them
+   * @param lambdas the receivers that are lambdas, named as for {@link Link.IsStoredLambda}
    * @param complete whether no other receiver was seen; complete and empty means that the call
    *     never ran
    */
-  record Receivers(List<ClassInfo> classes, boolean complete) {}
+  record Receivers(List<ClassInfo> classes, List<String> lambdas, boolean complete) {
+    public Receivers(List<ClassInfo> classes, boolean complete) {
+      this(classes, List.of(), complete);
+    }
+  }
 
   /** The receivers at the call with this {@code Position.key()}, or null if it was not probed. */
   @Nullable Receivers receivers(String site);

@@ -3,6 +3,7 @@ package dev.escapade.agent.controller;
 import dev.escapade.agent.profile.ReceiverProfile;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.Loader;
+import dev.escapade.guards.link.StoredLambdas;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -105,11 +106,18 @@ final class Probing {
     List<ClassKey> classes = new ArrayList<>();
     for (var row : receivers.rows()) {
       Class<?> type = row.type();
+      String lambda = StoredLambdas.nameOf(type);
       // Rewritten code holds on to its receivers, so they must live as long as it does.
       if (!type.isHidden()
           && !type.isArray()
           && installed.method.loader().descendsFrom(session.world.key(type).loader())) {
         classes.add(session.world.admit(type).key());
+      } else if (lambda != null
+          && installed
+              .method
+              .loader()
+              .descendsFrom(session.world.key(type.getNestHost()).loader())) {
+        classes.add(new ClassKey(installed.method.loader(), lambda));
       }
     }
     return new ReceiverProfile.Seen(

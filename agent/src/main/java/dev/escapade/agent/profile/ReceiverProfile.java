@@ -27,6 +27,15 @@ public record ReceiverProfile(Map<String, Seen> seen, boolean probing) {
    */
   public record Seen(List<ClassKey> classes, boolean complete) {}
 
+  /** A lambda's name has dots, which no internal name of a class has. */
+  private static boolean isLambda(ClassKey receiver) {
+    return receiver.name().indexOf('.') >= 0;
+  }
+
+  private static @Nullable ClassInfo classOf(ClassKey receiver) {
+    return isLambda(receiver) ? null : receiver.loader().find(receiver.name());
+  }
+
   /** This profile for one compilation. */
   public Use use() {
     return new Use(this);
@@ -40,7 +49,7 @@ public record ReceiverProfile(Map<String, Seen> seen, boolean probing) {
     Set<String> names = new HashSet<>();
     for (Seen call : seen.values()) {
       for (ClassKey key : call.classes) {
-        ClassInfo type = key.loader().find(key.name());
+        ClassInfo type = classOf(key);
         List<ClassInfo> all = type == null || type.isPlatform() ? null : Hierarchy.supertypes(type);
         if (all != null) {
           all.stream()
@@ -70,12 +79,17 @@ public record ReceiverProfile(Map<String, Seen> seen, boolean probing) {
       answers.put(site, seen);
       List<ClassInfo> classes = new ArrayList<>();
       for (ClassKey key : seen.classes) {
-        ClassInfo type = key.loader().find(key.name());
+        ClassInfo type = classOf(key);
         if (type != null) {
           classes.add(type);
         }
       }
-      return new Receivers(classes, seen.complete && classes.size() == seen.classes.size());
+      List<String> lambdas =
+          seen.classes.stream().filter(ReceiverProfile::isLambda).map(ClassKey::name).toList();
+      return new Receivers(
+          classes,
+          lambdas,
+          seen.complete && classes.size() + lambdas.size() == seen.classes.size());
     }
 
     @Override

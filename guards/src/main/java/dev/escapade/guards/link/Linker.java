@@ -87,6 +87,13 @@ public final class Linker {
     if (link instanceof Link.Initialize initialize) {
       return Initializer.site(classes.resolve(initialize.type()));
     }
+    if (link instanceof Link.IsStoredLambda test) {
+      return StoredLambdas.test(classes.resolve(test.host()), test.name(), type);
+    }
+    if (link instanceof Link.StoredCapture capture) {
+      return StoredLambdas.capture(
+          capture.index(), capture.descriptor(), classes.resolve(capture.host()), type);
+    }
     MethodHandle target = target(entry, link, type);
     // These casts narrow as the JVM does and, like the verifier, do not check interfaces.
     return new ConstantCallSite(MethodHandles.explicitCastArguments(target.asFixedArity(), type));

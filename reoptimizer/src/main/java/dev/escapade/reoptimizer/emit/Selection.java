@@ -150,6 +150,13 @@ final class Selection {
           : linked(new Link.IsExact(test.type().key()), null);
     } else if (op instanceof Synthetic.Guard guard) {
       return linked(new Link.Guard(List.copyOf(guard.assumptions())), null);
+    } else if (op instanceof Synthetic.IsStoredLambda test) {
+      return linked(new Link.IsStoredLambda(test.host().key(), test.name()), null);
+    } else if (op instanceof Synthetic.StoredCapture capture) {
+      return linked(
+          new Link.StoredCapture(
+              capture.host().key(), capture.index(), capture.type().getDescriptor()),
+          new TypeRef(capture.host(), capture.type()));
     } else if (op instanceof Synthetic.Probe probe) {
       return linked(new Link.Probe(probe.site()), null);
     } else if (op instanceof Synthetic.Freeze) {

@@ -18,8 +18,17 @@ record Dispatch(List<Target> targets, boolean complete) {
    * @param method what runs, or null for generated code
    * @param receivers the exact classes that select it; empty if no class needs testing
    * @param lambda the node that makes the receiver, if the body is a lambda's
+   * @param stored that lambda's name, if it is made elsewhere and comes from the heap
    */
-  record Target(@Nullable MethodInfo method, List<ClassInfo> receivers, @Nullable Node lambda) {}
+  record Target(
+      @Nullable MethodInfo method,
+      List<ClassInfo> receivers,
+      @Nullable Node lambda,
+      @Nullable String stored) {
+    Target(@Nullable MethodInfo method, List<ClassInfo> receivers, @Nullable Node lambda) {
+      this(method, receivers, lambda, null);
+    }
+  }
 
   static Dispatch certain(@Nullable MethodInfo method) {
     return new Dispatch(List.of(new Target(method, List.of(), null)), true);

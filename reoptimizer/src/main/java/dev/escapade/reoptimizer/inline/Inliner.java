@@ -18,7 +18,6 @@ import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
-import dev.escapade.reoptimizer.Profile;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
 import dev.escapade.reoptimizer.shape.LambdaShape;
@@ -55,15 +54,12 @@ public final class Inliner {
   /** A callee this small may exceed the budget, rather than spoil the inlining before it. */
   private static final int TRIVIAL_SIZE = 10;
 
-  
   private static final int MAX_BLIND_TARGETS = 2;
-
-  
 
   private final Attempt attempt;
   private final Graph graph;
   private final Summaries summaries;
- private final Probes probes;
+  private final Probes probes;
   private final Map<Resume.Frame, Receivers.Self> selves = new HashMap<>();
   private final Set<Node> stuck = new HashSet<>();
   private final Set<Node> fallbacks = new HashSet<>();
@@ -78,7 +74,7 @@ public final class Inliner {
   private Inliner(Attempt attempt) {
     this.attempt = attempt;
     this.graph = attempt.graph();
- this.probes = new Probes(attempt);
+    this.probes = new Probes(attempt);
     this.summaries = attempt.knowledge().summaries();
   }
 
@@ -307,7 +303,8 @@ public final class Inliner {
   }
 
   private void splice(Node call, Map<Dispatch.Target, Callee> bodies, boolean complete) {
-    probes.beforeInlining(call, bodies.values().stream().mapToInt(body -> body.graph().size()).sum());
+    probes.beforeInlining(
+        call, bodies.values().stream().mapToInt(body -> body.graph().size()).sum());
     Node fallback = Splicer.splice(graph, call, bodies, complete, selves);
     if (fallback != null) {
       fallbacks.add(fallback);

@@ -28,7 +28,8 @@ final class Probes {
   }
 
   void askForReceivers(Node call) {
-    graph.insertBefore(call, new Synthetic.Probe(call.position().key()), Kind.VOID, List.of(call.input(0)));
+    graph.insertBefore(
+        call, new Synthetic.Probe(call.position().key()), Kind.VOID, List.of(call.input(0)));
   }
 
   /** Asks whether a call runs that is about to bring in this many operations. */
@@ -40,19 +41,22 @@ final class Probes {
 
   void askWhetherItRuns(Node call) {
     if (profile.probing() && seen(call) == null) {
-      graph.insertBefore(call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
+      graph.insertBefore(
+          call, new Synthetic.Probe(reachKey(call)), Kind.VOID, List.of(graph.constant("")));
     }
   }
 
   boolean neverRan(Node call) {
     Profile.Receivers seen = profile.isHot() ? seen(call) : null;
-    return seen != null && seen.complete() && seen.classes().isEmpty();
+    return seen != null && seen.complete() && seen.classes().isEmpty() && seen.lambdas().isEmpty();
   }
 
   /** Drops the questions, if none is about receivers and little depends on the others. */
   void dropIdle() {
-    List<Node> probes = graph.nodes().stream().filter(node -> node.op() instanceof Synthetic.Probe).toList();
-    if (attempt.growth() < SMALL_GROWTH && probes.stream().allMatch(probe -> probe.input(0).isConstant())) {
+    List<Node> probes =
+        graph.nodes().stream().filter(node -> node.op() instanceof Synthetic.Probe).toList();
+    if (attempt.growth() < SMALL_GROWTH
+        && probes.stream().allMatch(probe -> probe.input(0).isConstant())) {
       probes.forEach(Node::remove);
       graph.clean();
     }

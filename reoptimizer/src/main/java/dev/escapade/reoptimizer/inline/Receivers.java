@@ -91,6 +91,18 @@ final class Receivers {
         complete &= guess.complete;
       }
     }
+    Profile.Receivers seen =
+        self == null ? attempt.profile().receivers(call.position().key()) : null;
+    for (String name : seen == null ? List.<String>of() : seen.lambdas()) {
+      Node maker = targets.size() < MAX_TARGETS ? StoredLambda.find(attempt, name) : null;
+      if (maker != null
+          && attempt.shapes().of(maker) instanceof LambdaShape lambda
+          && lambda.implementsMethod(member)) {
+        targets.add(new Dispatch.Target(null, List.of(), maker, name));
+      } else {
+        complete = false;
+      }
+    }
     Map<MethodInfo, List<ClassInfo>> byMethod = new LinkedHashMap<>();
     int count = 0;
     for (ClassInfo type : classes) {

@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
 
 /** Replaces one call by guarded copies of its callees. */
 final class Splicer {
@@ -105,11 +106,16 @@ final class Splicer {
   private @Nullable Block test(Dispatch.Target target) {
     Node lambda = target.lambda();
     if (lambda != null) {
-      Node matches =
-          cut.add(
-              new Synthetic.IsLambda(((Op.Dynamic) lambda.op()).site()),
-              Kind.INT,
-              operands.subList(0, 1));
+      Op.Dynamic site = (Op.Dynamic) lambda.op();
+      String stored = target.stored();
+      if (stored != null) {
+        assume(site.context().loader(), site.context());
+      }
+      Op test =
+          stored == null
+              ? new Synthetic.IsLambda(site.site())
+              : new Synthetic.IsStoredLambda(site.context(), stored);
+      Node matches = cut.add(test, Kind.INT, operands.subList(0, 1));
       return cut.assume(Condition.NE, matches, graph.constant(0));
     }
     Block otherwise = null;
@@ -134,14 +140,14 @@ final class Splicer {
     Node lambda = target.lambda();
     if (lambda != null) {
       Node receiver = arguments.remove(0);
-      List<Node> captured = lambda.operands();
-      for (int i = 0; i < captured.size(); i++) {
-        arguments.add(
-            i,
-            cut.add(
-                new Synthetic.Capture(((Op.Dynamic) lambda.op()).site(), i),
-                captured.get(i).kind(),
-                List.of(receiver)));
+      Op.Dynamic site = (Op.Dynamic) lambda.op();
+      Type[] captured = Type.getArgumentTypes(site.descriptor());
+      for (int i = 0; i < captured.length; i++) {
+        Op read =
+            target.stored() == null
+                ? new Synthetic.Capture(site.site(), i)
+                : new Synthetic.StoredCapture(site.context(), i, captured[i]);
+        arguments.add(i, cut.add(read, Kind.of(captured[i]), List.of(receiver)));
       }
     } else if (method != null && method.isConstructor()) {
       arguments.add(0, cut.add(new Synthetic.Allocate(method.owner()), Kind.REF, List.of()));

@@ -6,6 +6,7 @@ import dev.escapade.analysis.world.FieldInfo;
 import dev.escapade.reoptimizer.Assumption;
 import java.util.List;
 import java.util.Set;
+import org.objectweb.asm.Type;
 
 /** An operation that only optimised code has. */
 public sealed interface Synthetic extends Op.Extension {
@@ -34,6 +35,12 @@ public sealed interface Synthetic extends Op.Extension {
 
   /** A value that a lambda captured. Only where {@link IsLambda} has held. */
   record Capture(String site, int index) implements Synthetic {}
+
+  /** 1 if the input is a lambda from the heap of this name. 0 is always a safe answer. */
+  record IsStoredLambda(ClassInfo host, String name) implements Synthetic {}
+
+  /** A value that such a lambda captured. Only where {@link IsStoredLambda} has held. */
+  record StoredCapture(ClassInfo host, int index, Type type) implements Synthetic {}
 
   /** 1 while the rewrite may run and these assumptions hold. */
   record Guard(Set<Assumption> assumptions) implements Synthetic {
