@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * inlining paid is known only at the end, so the optimiser tries again without what did not.
  */
 public final class Attempt {
-  private static final int HOT_EFFORT = 50_000;
+  private static final int HOT_EFFORT = 14_000;
   private static final int LOOP_EFFORT = 7_000;
   private static final int STRAIGHT_EFFORT = 1_500;
 
@@ -101,7 +101,7 @@ public final class Attempt {
   /** The most operations that the method may have after inlining a call. */
   public int budget(boolean inLoop) {
     return originalSize
-        + (profile.isHot() ? lessons.budget : inLoop ? lessons.budget * 2 / 5 : lessons.budget / 7);
+        + (profile.isHot() ? lessons.budget : inLoop ? lessons.budget * 2 / 3 : lessons.budget / 4);
   }
 
   /** The operations that the method has gained. */

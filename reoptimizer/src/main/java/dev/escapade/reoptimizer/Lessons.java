@@ -32,5 +32,5 @@ final class Lessons {
   int effort;
 
   /** The most operations that inlining may add for calls that run often. */
-  int budget = 900;
+  int budget = 540;
 }
