@@ -5,6 +5,7 @@ import dev.escapade.guards.link.Classes;
 import dev.escapade.guards.link.Linker;
 import dev.escapade.guards.link.Registry;
 import dev.escapade.guards.trace.Traces;
+import dev.escapade.reoptimizer.Link;
 import dev.escapade.reoptimizer.Rewrite;
 import java.lang.instrument.Instrumentation;
 import java.util.Map;
@@ -68,6 +69,11 @@ public final class Guards {
     LinkedRewrite linked = registry.add(rewrite, loader);
     try {
       traces.addLines(rewrite, loader, classes);
+      for (Link link : rewrite.links()) {
+        if (link instanceof Link.Variant variant) {
+          traces.addLines(variant.method(), loader, classes);
+        }
+      }
     } catch (IllegalStateException e) {
       linked.discard();
       throw e;

@@ -18,6 +18,7 @@ import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
 import dev.escapade.reoptimizer.text.Builders;
+import dev.escapade.reoptimizer.variant.Variants;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -43,6 +44,7 @@ public final class Attempt {
   private final Settings settings;
   private final Profile profile;
   private final Lessons lessons;
+  private final Variants variants;
   private final Shapes shapes;
   private final Graph graph;
   private final Map<Position, Decision> removed = new LinkedHashMap<>();
@@ -57,7 +59,14 @@ public final class Attempt {
   /** An inlined call, and the objects that it was inlined for; none if it was for its result. */
   private record Inlining(Position call, List<Position> objects, int size) {}
 
-  Attempt(Knowledge knowledge, Settings settings, Profile profile, Lessons lessons, Callee root) {
+  Attempt(
+      Knowledge knowledge,
+      Settings settings,
+      Profile profile,
+      Lessons lessons,
+      Callee root,
+      Variants variants) {
+    this.variants = variants;
     this.knowledge = knowledge;
     this.settings = settings;
     this.profile = profile;
@@ -88,6 +97,10 @@ public final class Attempt {
 
   public Profile profile() {
     return profile;
+  }
+
+  public Variants variants() {
+    return variants;
   }
 
   public Shapes shapes() {

@@ -1,6 +1,7 @@
 package dev.escapade.reoptimizer;
 
 import dev.escapade.analysis.world.ClassKey;
+import dev.escapade.reoptimizer.variant.VariantClass;
 import java.util.List;
 import org.objectweb.asm.Handle;
 import org.objectweb.asm.Opcodes;
@@ -93,6 +94,22 @@ public sealed interface Link {
 
   /** Reads a captured value from a lambda for which {@link IsStoredLambda} has held. */
   record StoredCapture(ClassKey host, int index, String descriptor) implements Link {}
+
+  /**
+   * No call site, but a class to define when a link first has it as its context. It has one private
+   * static method, whose call sites use the token and the links of the rewrite that lists it.
+   *
+   * @param beside the class whose loader, package and protection domain it shares
+   * @param method the class's name, the method, and its lines, none of which is an original one
+   */
+  record Variant(ClassKey beside, Rewrite method) implements Link {
+    /** What the name of every such class contains. */
+    public static final String MARK = "$$EscapadeVariant";
+
+    public byte[] classFile() {
+      return VariantClass.write(method.owner().name(), method.code());
+    }
+  }
 
   /** {@code (Object)V}: reports a receiver, which may be null, for {@link Profile#receivers}. */
   record Probe(String site) implements Link {}

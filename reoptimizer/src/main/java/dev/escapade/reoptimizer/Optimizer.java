@@ -16,6 +16,7 @@ import dev.escapade.reoptimizer.emit.CodeSize;
 import dev.escapade.reoptimizer.emit.Emitter;
 import dev.escapade.reoptimizer.guard.MonitorPairing;
 import dev.escapade.reoptimizer.inline.Callee;
+import dev.escapade.reoptimizer.variant.Variants;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.List;
@@ -81,7 +82,7 @@ public final class Optimizer {
    * @param firstLine 0 for a class's first rewrite, and afterwards the last one's {@code nextLine}
    */
   public Outcome optimize(MethodInfo method, Profile profile, long token, int firstLine) {
-    if (!method.hasCode()) {
+    if (!method.hasCode() || method.owner().name().contains(Link.Variant.MARK)) {
       return new Outcome(null, List.of(), null);
     }
     try {
@@ -100,18 +101,26 @@ public final class Optimizer {
                       || (node.isCall() && node.kind() == Kind.REF))) {
         return new Outcome(null, List.of(), null);
       }
-      return search(Callee.of(original, List.of(), false), profile, token, firstLine);
+      Variants variants =
+          new Variants(
+              method,
+              knowledge.graphs(),
+              settings,
+              token,
+              (code, own) -> search(code, own, Variants.PROFILE, token, 0));
+      return search(Callee.of(original, List.of(), false), variants, profile, token, firstLine);
     } catch (Refusal refusal) {
       return new Outcome(null, List.of(), refusal.reason());
     }
   }
 
-  private Outcome search(Callee root, Profile profile, long token, int firstLine) {
+  private Outcome search(
+      Callee root, Variants variants, Profile profile, long token, int firstLine) {
     Lessons lessons = new Lessons();
     for (int count = 1; ; count++) {
       boolean last = count == MAX_ATTEMPTS;
       Set<Position> abandoned = Set.copyOf(lessons.abandoned.keySet());
-      Attempt attempt = new Attempt(knowledge, settings, profile, lessons, root);
+      Attempt attempt = new Attempt(knowledge, settings, profile, lessons, root, variants);
       String refusal;
       try {
         if (root.graph().method().name().equals("<clinit>")) {
@@ -190,7 +199,7 @@ public final class Optimizer {
       text.print(new PrintWriter(out));
       dump.accept(method + " bytecode", out.toString());
     }
-    return rewrite;
+    return attempt.variants().attachTo(rewrite);
   }
 
   /**

@@ -10,6 +10,7 @@ import dev.escapade.reoptimizer.scalar.ScalarReplacement;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import dev.escapade.reoptimizer.text.Builders;
 import dev.escapade.reoptimizer.text.Views;
+import dev.escapade.reoptimizer.variant.Carriers;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -34,6 +35,7 @@ final class Passes {
       List.of(
           new Pass("guards", GuardPruning::run),
           new Pass("slow-paths", SlowPaths::run),
+          new Pass("variants", Carriers::lower),
           new Pass("monitors", MonitorPairing::run));
 
   private Passes() {}

@@ -35,7 +35,8 @@ public record Settings(
           "unroll",
           "streams",
           "substrings",
-          "concat");
+          "concat",
+          "variants");
 
   public static final Settings DEFAULT = new Settings(Set.of(), null, type -> true);
 

@@ -48,7 +48,8 @@ public final class Definer {
     return define(Object.class, name, bytes, HIDDEN | VM_ANNOTATIONS, classData);
   }
 
-  static Class<?> named(Class<?> neighbour, String name, byte[] bytes) {
+  /** An ordinary class, whose frames stack traces show. */
+  public static Class<?> named(Class<?> neighbour, String name, byte[] bytes) {
     return define(neighbour, name, bytes, STRONG, null);
   }
 

@@ -44,7 +44,19 @@ final class Entry extends WeakReference<ClassLoader> implements LinkedRewrite {
   }
 
   boolean isFor(@Nullable ClassLoader loader, String internalName) {
-    return (loader == null ? boot : refersTo(loader)) && owner.name().equals(internalName);
+    return (loader == null ? boot : refersTo(loader))
+        && (owner.name().equals(internalName) || variant(internalName) != null);
+  }
+
+  /** The variant of this name, if the rewrite has one. */
+  Link.@Nullable Variant variant(String internalName) {
+    for (Link link : links) {
+      if (link instanceof Link.Variant variant
+          && variant.method().owner().name().equals(internalName)) {
+        return variant;
+      }
+    }
+    return null;
   }
 
   List<Link> links() {

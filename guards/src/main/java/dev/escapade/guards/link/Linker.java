@@ -15,6 +15,7 @@ import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
 
 /** Answers {@link Link#BOOTSTRAP} for the rewrites of one install, and passes other tokens on. */
 public final class Linker {
@@ -99,11 +100,28 @@ public final class Linker {
     return new ConstantCallSite(MethodHandles.explicitCastArguments(target.asFixedArity(), type));
   }
 
+  /** Defining runs class loaders and transformers, so no lock is held, and threads may race. */
+  private Class<?> define(Link.Variant variant) {
+    Class<?> beside = classes.resolve(variant.beside());
+    String name = variant.method().owner().name();
+    try {
+      return Definer.named(beside, name, variant.classFile());
+    } catch (LinkageError e) {
+      Class<?> earlier = Classes.find(beside, Type.getObjectType(name));
+      if (earlier == null) {
+        throw e;
+      }
+      return earlier;
+    }
+  }
+
   private MethodHandle target(Entry entry, Link link, MethodType type) {
     if (link instanceof Link.Field field) {
       return instructions.field(classes.resolve(field.context()), field);
     } else if (link instanceof Link.Invoke invoke) {
-      return instructions.invoke(classes.resolve(invoke.context()), invoke);
+      Link.Variant variant = entry.variant(invoke.context().name());
+      return instructions.invoke(
+          variant == null ? classes.resolve(invoke.context()) : define(variant), invoke);
     } else if (link instanceof Link.Construct construct) {
       return instructions.construct(classes.resolve(construct.context()), construct);
     } else if (link instanceof Link.TypeOperation operation) {

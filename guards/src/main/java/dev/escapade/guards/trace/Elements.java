@@ -74,8 +74,14 @@ final class Elements {
     }
   }
 
-  /** The class of one of the frames that a line stands for. The last is that of the real frame. */
+  /**
+   * The class of one of the frames that a line stands for. The last is that of the real frame,
+   * unless that is a variant.
+   */
   static Class<?> classAt(List<StackFrame> frames, int index, Class<?> real) {
-    return index == frames.size() - 1 ? real : frames.get(index).getDeclaringClass();
+    StackFrame frame = frames.get(index);
+    return index == frames.size() - 1 && frame.getClassName().equals(real.getName())
+        ? real
+        : frame.getDeclaringClass();
   }
 }

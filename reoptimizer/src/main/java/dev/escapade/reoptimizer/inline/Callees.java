@@ -232,7 +232,7 @@ public final class Callees {
   }
 
   /** Refuses an instruction that would do something else, or fail differently, in another class. */
-  static void checkMovable(Node node) {
+  public static void checkMovable(Node node) {
     Op op = node.op();
     Member member = Declared.member(node);
     TypeRef type =

@@ -452,7 +452,15 @@ public final class Inliner {
     for (Position at = call.position(); at != null; at = at.caller()) {
       active += at.method().equals(method) ? 1 : 0;
     }
-    if (active >= (target.receivers().isEmpty() ? 1 : MAX_RECURSION)) {
+    Callee bridge =
+        wantsResult(call)
+            ? attempt
+                .variants()
+                .bridge(method, active, isVirtual(call), depths[call.block().id()] > 0)
+            : null;
+    if (bridge != null) {
+      return bridge;
+    } else if (active >= (target.receivers().isEmpty() ? 1 : MAX_RECURSION)) {
       throw new Refusal("is recursive");
     }
     return attempt.knowledge().callees().require(method);

@@ -33,6 +33,9 @@ public sealed interface Synthetic extends Op.Extension {
   /** 1 if the input is known to come from this lambda expression. 0 is always a safe answer. */
   record IsLambda(String site) implements Synthetic {}
 
+  /** 1 if the input is of exactly this class and not allocated yet. 0 is always a safe answer. */
+  record IsVirtual(ClassInfo type) implements Synthetic {}
+
   /** A value that a lambda captured. Only where {@link IsLambda} has held. */
   record Capture(String site, int index) implements Synthetic {}
 

@@ -137,6 +137,10 @@ final class WebAnalysis {
         || !left.input(0).equals(value)) {
       return -1;
     }
+    if (left.op() instanceof Synthetic.IsVirtual) {
+      int virtual = States.onlyVirtual(statesWhere(left, 0, new Action.Constant(1)::equals));
+      return (condition.holds(1, right) ? virtual : 0) | (condition.holds(0, right) ? ~virtual : 0);
+    }
     int excluded =
         statesWhere(
             left,

@@ -132,7 +132,7 @@ final class WebRewriter {
       return 0;
     }
     boolean known =
-        action instanceof Action.Constant
+        (action instanceof Action.Constant && !(node.op() instanceof Synthetic.IsVirtual))
             || action instanceof Action.OwnClass
             || (action instanceof Action.Load load && web.shapes().get(shape).isFrozen(load.slot()))
             || (action.equals(Action.IGNORE)
@@ -196,7 +196,9 @@ final class WebRewriter {
   }
 
   private Node original(Cut cut, Node node, List<Node> inputs, boolean safe) {
-    if (node.op() instanceof Synthetic.IsLambda || node.op() instanceof Synthetic.Capture) {
+    if (node.op() instanceof Synthetic.IsLambda
+        || node.op() instanceof Synthetic.IsVirtual
+        || node.op() instanceof Synthetic.Capture) {
       return graph.zero(node.kind());
     }
     return safe

@@ -90,6 +90,9 @@ public final class Shapes {
       return new Action.Constant(exact != null && exact.same(test.type()) ? 1 : 0);
     } else if (op instanceof Synthetic.IsStoredLambda) {
       return new Action.Constant(0);
+    } else if (op instanceof Synthetic.IsVirtual test) {
+      return new Action.Constant(
+          shape instanceof InstanceShape object && object.info().same(test.type()) ? 1 : 0);
     } else if (op instanceof Synthetic.IsLambda test) {
       return new Action.Constant(
           shape instanceof LambdaShape lambda && lambda.site().site().equals(test.site()) ? 1 : 0);

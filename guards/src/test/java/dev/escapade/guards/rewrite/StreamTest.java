@@ -1,0 +1,46 @@
+package dev.escapade.guards.rewrite;
+
+import dev.escapade.guards.rewrite.SideBySide.Program;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+
+/** A loop that stands for a pipeline can lose its guard at any element. */
+class StreamTest {
+  public static class Areas implements Program {
+    record Box(int width, int height) {}
+
+    private final List<Integer> sides = new ArrayList<>(List.of(1, 2, 3, 4, 5));
+
+    private static Box box(int side, Consumer<Object> out) {
+      out.accept("box");
+      return new Box(side, side + 1);
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      for (int i = 0; i < n; i++) {
+        int least = i % 3;
+        total +=
+            sides.stream()
+                .skip(1)
+                .map(side -> box(side, out))
+                .filter(box -> box.width() > least)
+                .limit(3)
+                .mapToInt(box -> box.width() * box.height())
+                .sum();
+      }
+      return total;
+    }
+  }
+
+  @Test
+  void theLoopGoesOnFromWhereItWas() throws Exception {
+    SideBySide.of(Areas.class)
+        .behavesTheSame(0, 1, 5)
+        .survivesSwitchOff(3)
+        .allocatesAtMost(0.01, 1000);
+  }
+}
