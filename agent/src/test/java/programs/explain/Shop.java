@@ -60,6 +60,13 @@ public final class Shop {
     return 1; // kept
   }
 
+  static int held(int size) {
+    int[] row = new int[size]; // kept
+    int[][] rows = new int[size][]; // kept
+    rows[0] = row;
+    return rows[size - 1].length;
+  }
+
   static int indirect(int size) {
     return buffer(size) + 1;
   }

@@ -31,7 +31,7 @@ public record Snapshot(
 
   /** The snapshot of an engine that has done nothing. */
   public static Snapshot empty() {
-    Summary zero = new Summary(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, Map.of());
+    Summary zero = new Summary(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, Map.of(), 0, 0);
     return new Snapshot(zero, List.of(), List.of(), List.of(), List.of());
   }
 
@@ -46,6 +46,8 @@ public record Snapshot(
    * @param bytesSavedEstimate bytes not allocated, had each rewritten site kept the rate that was
    *     sampled before its rewrite
    * @param guardEvents events by the guard's name, of which there are a fixed few
+   * @param annotationsVerified classes whose annotation was verified as they loaded
+   * @param annotationsIgnored classes whose annotation was damaged, stale or forged
    */
   public record Summary(
       long methodsRewritten,
@@ -65,7 +67,9 @@ public record Snapshot(
       long cacheMisses,
       long cacheEntries,
       long bytesSavedEstimate,
-      Map<String, Long> guardEvents) {
+      Map<String, Long> guardEvents,
+      long annotationsVerified,
+      long annotationsIgnored) {
     public Summary {
       guardEvents = Collections.unmodifiableMap(new TreeMap<>(guardEvents));
     }

@@ -7,6 +7,8 @@ import dev.escapade.analysis.world.PlatformLoader;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
@@ -15,7 +17,7 @@ import org.objectweb.asm.Type;
 
 /** The test's own classes as the analysis sees them. */
 public final class Samples {
-  private static final PlatformLoader JDK = new PlatformLoader();
+  public static final PlatformLoader JDK = new PlatformLoader();
 
   private Samples() {}
 
@@ -45,5 +47,17 @@ public final class Samples {
     code.accept(method);
     method.visitMaxs(0, 0);
     return method(ClassInfo.parse(writer.toByteArray(), JDK, "", false), "m");
+  }
+
+  /** The class files of the jar or folder that holds a class, by internal name. */
+  public static Map<String, byte[]> classesBeside(Class<?> type, String prefix) throws IOException {
+    Map<String, byte[]> classes = new TreeMap<>();
+    PathLoader loader = (PathLoader) of(type).loader();
+    try (loader) {
+      loader.names().stream()
+          .filter(name -> name.startsWith(prefix))
+          .forEach(name -> classes.put(name, loader.find(name).bytes()));
+    }
+    return classes;
   }
 }

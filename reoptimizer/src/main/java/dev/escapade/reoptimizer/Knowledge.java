@@ -1,6 +1,7 @@
 package dev.escapade.reoptimizer;
 
 import com.github.benmanes.caffeine.cache.Cache;
+import dev.escapade.analysis.annotation.Annotations;
 import dev.escapade.analysis.escape.EscapeAnalysis;
 import dev.escapade.analysis.escape.Summaries;
 import dev.escapade.analysis.ir.Graphs;
@@ -9,11 +10,20 @@ import java.util.List;
 
 /** What compilations share: the caches of graphs, escape results and prepared callees. */
 public record Knowledge(
-    Graphs graphs, EscapeAnalysis escapes, Summaries summaries, Callees callees) {
+    Graphs graphs,
+    EscapeAnalysis escapes,
+    Summaries summaries,
+    Callees callees,
+    Annotations annotations) {
   static Knowledge create(Settings settings) {
     Graphs graphs = new Graphs();
+    Annotations annotations = new Annotations(graphs);
     return new Knowledge(
-        graphs, new EscapeAnalysis(graphs), new Summaries(graphs), new Callees(graphs, settings));
+        graphs,
+        new EscapeAnalysis(graphs, annotations),
+        new Summaries(graphs),
+        new Callees(graphs, settings),
+        annotations);
   }
 
   List<Cache<?, ?>> caches() {

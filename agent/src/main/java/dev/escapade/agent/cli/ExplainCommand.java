@@ -34,6 +34,11 @@ final class ExplainCommand implements Callable<Integer> {
   private boolean json;
 
   @Option(
+      names = "--points-to",
+      description = "Also follow objects through fields, to tell whether they escape. Slower.")
+  private boolean pointsTo;
+
+  @Option(
       names = "--expect-no-allocation",
       paramLabel = "CLASS#METHOD",
       description =
@@ -54,7 +59,7 @@ final class ExplainCommand implements Callable<Integer> {
               ? checked.stream().distinct().toList()
               : input.methods(program);
       Explanation explanation =
-          new Explainer(program)
+          new Explainer(program, pointsTo)
               .explain(
                   methods,
                   checked,

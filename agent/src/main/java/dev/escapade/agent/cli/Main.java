@@ -32,7 +32,11 @@ import picocli.CommandLine.UnmatchedArgumentException;
       AttachCommand.class,
       StatusCommand.class,
       DetachCommand.class,
+      AnnotateCommand.class,
+      VerifyCommand.class,
       ExplainCommand.class,
+      GraphCommand.class,
+      AliasesCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

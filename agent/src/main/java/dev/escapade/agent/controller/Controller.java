@@ -51,11 +51,14 @@ public final class Controller implements Engine, Runnable {
       log.warn("a security manager is installed, so the application runs unoptimised");
       return controller;
     }
+    boolean annotated =
+        options.mode() == Options.Mode.ADAPTIVE && !attached && MainClass.isAnnotated();
     boolean fromTheStart =
         options.mode() != Options.Mode.ADAPTIVE
             || options.plan() != null
-            || options.guards() == Options.Guards.STRICT;
-    if (!fromTheStart || controller.open()) {
+            || options.guards() == Options.Guards.STRICT
+            || annotated;
+    if (!fromTheStart || controller.open(annotated)) {
       Thread thread = Threads.daemon("controller", controller);
       controller.thread = thread;
       thread.start();
@@ -69,14 +72,18 @@ public final class Controller implements Engine, Runnable {
     return System.getSecurityManager() != null;
   }
 
-  private boolean open() {
+  private boolean open(boolean annotated) {
     Ledger fresh = new Ledger(log);
     ledger = fresh;
     try {
       if (options.mode() == Options.Mode.OBSERVE) {
         observer = Observer.open(instrumentation, options, fresh);
       } else {
-        session = Session.open(instrumentation, options, log, fresh);
+        Session opened = Session.open(instrumentation, options, log, fresh);
+        session = opened;
+        if (annotated) {
+          opened.weave();
+        }
       }
       return true;
     } catch (Exception | Error e) {
@@ -94,7 +101,7 @@ public final class Controller implements Engine, Runnable {
           && ModuleLayer.boot().findModule("jdk.jfr").isPresent()) {
         awaitWork();
       }
-      if (ledger == null && (hasSecurityManager() || !open())) {
+      if (ledger == null && (hasSecurityManager() || !open(false))) {
         return;
       }
       Observer watching = observer;

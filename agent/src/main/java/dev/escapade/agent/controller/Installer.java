@@ -6,6 +6,8 @@ import dev.escapade.agent.world.Definition;
 import dev.escapade.agent.world.RunningCode;
 import dev.escapade.agent.world.RuntimeLoader;
 import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.annotation.Check;
+import dev.escapade.analysis.annotation.MethodStates;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.Loader;
@@ -62,11 +64,16 @@ final class Installer {
    * The methods of a class that are compiled without waiting for samples, each with its profile.
    */
   Map<MethodInfo, ReceiverProfile> dueAtLoad(ClassInfo type) {
+    Check annotation = session.compiler.verify(type);
     Map<MethodInfo, ReceiverProfile> planned = session.plan.methodsOf(type);
     Map<MethodInfo, ReceiverProfile> due = new LinkedHashMap<>();
     for (MethodInfo method : type.methods()) {
+      MethodStates states =
+          annotation instanceof Check.Accepted accepted ? accepted.of(method) : null;
       if (method.hasCode()
-          && (session.isEager() || planned.containsKey(method))
+          && (session.isEager()
+              || planned.containsKey(method)
+              || (states != null && states.promising()))
           && mayRewrite(MethodKey.of(method))) {
         due.put(method, planned.getOrDefault(method, ReceiverProfile.NONE));
       }

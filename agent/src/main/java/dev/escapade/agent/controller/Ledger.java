@@ -2,7 +2,10 @@ package dev.escapade.agent.controller;
 
 import dev.escapade.agent.Log;
 import dev.escapade.agent.Snapshot;
+import dev.escapade.analysis.annotation.Check;
+import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Loader;
+import dev.escapade.analysis.world.Names;
 import dev.escapade.reoptimizer.Decision;
 import dev.escapade.reoptimizer.Optimizer;
 import java.util.ArrayList;
@@ -71,6 +74,8 @@ final class Ledger {
   private final Log log;
   private final AtomicLong failures = new AtomicLong();
   private final AtomicLong refusals = new AtomicLong();
+  private final AtomicLong annotationsVerified = new AtomicLong();
+  private final AtomicLong annotationsIgnored = new AtomicLong();
   private final AtomicLong classes = new AtomicLong();
   private final AtomicLong methods = new AtomicLong();
   private final AtomicLong reanalyses = new AtomicLong();
@@ -134,6 +139,15 @@ final class Ledger {
 
   void spent(long nanos) {
     cpuNanos.addAndGet(nanos);
+  }
+
+  void annotation(ClassInfo type, Check check) {
+    if (check instanceof Check.Rejected rejected) {
+      annotationsIgnored.incrementAndGet();
+      log.info("ignoring the annotation of " + Names.of(type) + ": " + rejected.reason());
+    } else if (check instanceof Check.Accepted) {
+      annotationsVerified.incrementAndGet();
+    }
   }
 
   void refusal(String subject, String reason) {
@@ -301,7 +315,9 @@ final class Ledger {
             cache.misses(),
             cache.size(),
             saved(),
-            byGuard),
+            byGuard,
+            annotationsVerified.get(),
+            annotationsIgnored.get()),
         sites,
         names,
         List.copyOf(timeline.entries),

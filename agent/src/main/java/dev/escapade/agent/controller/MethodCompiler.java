@@ -4,6 +4,7 @@ import dev.escapade.agent.options.Options;
 import dev.escapade.agent.profile.ReceiverProfile;
 import dev.escapade.agent.world.Questions;
 import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.annotation.Check;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.ClassAssembler;
@@ -80,6 +81,14 @@ final class MethodCompiler {
     ledger.analysed(System.nanoTime() - start);
     return new Compilation(
         key, fingerprint, firstLine, epoch, rewrite, findings, use.answers(), questions);
+  }
+
+  /** Verifies and counts a class's annotation, if it has one. */
+  Check verify(ClassInfo type) {
+    dropOutdated();
+    Check check = optimizer.knowledge().annotations().verify(type);
+    ledger.annotation(type, check);
+    return check;
   }
 
   /** The class file with these rewrites, or null after a refusal or failure, which is counted. */

@@ -115,6 +115,9 @@ final class Observer implements ClassFileTransformer {
   private void analyse(ClassKey key) {
     ClassInfo type = ClassWorld.definition(key).info();
     try {
+      if (type != null) {
+        compiler.verify(type);
+      }
       for (MethodInfo method : type == null ? List.<MethodInfo>of() : type.methods()) {
         if (method.hasCode() && restrictions.mayRewrite(MethodKey.of(method))) {
           ledger.findings(

@@ -6,6 +6,7 @@ import dev.escapade.agent.world.Definition;
 import dev.escapade.agent.world.OtherAgents;
 import dev.escapade.agent.world.RunningCode;
 import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.annotation.Layout;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.MethodInfo;
@@ -35,6 +36,7 @@ final class Transformer implements ClassFileTransformer {
     // need.
     ClassWorld.isApplication(Transformer.class.getModule(), ClassLoader.getSystemClassLoader());
     Definition.checksum(new byte[1]);
+    Layout.isAnnotated(new byte[1]);
   }
 
   void enable() {
@@ -91,7 +93,8 @@ final class Transformer implements ClassFileTransformer {
     }
     session.ledger.classesSeen(1);
     session.reanalysis.arrived(session.world.loader(loader), bytes);
-    if (!rewritesAtLoad || !(session.isEager() || session.plan.names(name))) {
+    if (!(rewritesAtLoad && (session.isEager() || session.plan.names(name)))
+        && !Layout.isAnnotated(bytes)) {
       return null;
     }
     ClassInfo type = session.world.define(module, loader, name, domain, bytes);
@@ -131,7 +134,7 @@ final class Transformer implements ClassFileTransformer {
       session.ledger.rewritten(
           gain.method(),
           gain.findings(),
-          session.isEager() ? "as its class loaded" : "from the plan");
+          session.isEager() || !session.plan.names(name) ? "as its class loaded" : "from the plan");
     }
     cachedFiles.changing(session.world.loader(loader).definition(name), bytes);
     return rewritten;

@@ -10,6 +10,7 @@ import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.TypeRef;
+import dev.escapade.analysis.pointsto.PointsToAnalysis;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.analysis.world.Names;
@@ -38,6 +39,7 @@ public final class Explainer {
 
   private final Optimizer optimizer = new Optimizer(Settings.DEFAULT);
   private final Program program;
+  private final @Nullable PointsToAnalysis pointsTo;
 
   /** What became of one method; {@code failure} is an internal error. */
   record Compiled(
@@ -49,7 +51,9 @@ public final class Explainer {
 
   private record Part(List<Explanation.Site> sites, long rewritten, List<String> failures) {}
 
-  public Explainer(Program program) {
+  /** With {@code precise}, the points-to analysis also judges whether an object escapes. */
+  public Explainer(Program program, boolean precise) {
+    this.pointsTo = precise ? new PointsToAnalysis(optimizer.knowledge().graphs()) : null;
     this.program = program;
   }
 
@@ -240,10 +244,13 @@ public final class Explainer {
   /** Where the method makes or locks an object that does not outlive it. */
   private Set<Position> local(Graph graph) {
     LocalEscapes escapes = new LocalEscapes(graph);
+    Set<Integer> captured = pointsTo == null ? Set.of() : pointsTo.captured(graph.method());
     Set<Position> local = new HashSet<>();
     for (Node node : graph.nodes()) {
       Node object = node.op() instanceof Op.MonitorEnter ? node.input(0) : node;
-      if (allocates(object) && optimizer.knowledge().escapes().ofValue(escapes, object) == null) {
+      if (allocates(object)
+          && (captured.contains(object.position().index())
+              || optimizer.knowledge().escapes().ofValue(escapes, object) == null)) {
         local.add(node.position());
       }
     }

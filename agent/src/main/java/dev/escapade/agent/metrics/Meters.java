@@ -56,6 +56,9 @@ final class Meters {
         s -> load.bytesPerSecond());
     counter("methods.analysed", "Methods analysed", Summary::methodsAnalysed);
     counter("refusals", "Methods left alone for a stated reason", Summary::refusals);
+    String annotations = "Annotated classes, by the result of their check";
+    counter("annotations", annotations, Summary::annotationsVerified, "result", "verified");
+    counter("annotations", annotations, Summary::annotationsIgnored, "result", "ignored");
     counter("reanalyses", "Methods analysed again after a change", Summary::reanalyses);
     counter("reverts", "Rewrites taken back", Summary::reverts);
     counter("failures", "Internal errors of the agent", Summary::failures);

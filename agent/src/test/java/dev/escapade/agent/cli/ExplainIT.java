@@ -42,6 +42,20 @@ class ExplainIT {
     }
   }
 
+  @OnEachJdk
+  void theOptimiserInlinesTheReceiverThatTheAliasAnalysisFinds(Jdk jdk) {
+    Path report = work.resolve("report.json");
+    assertThat(
+            ChildJvm.on(jdk)
+                .agent("mode=eager,report=" + report)
+                .run(programs.explain.Registry.class)
+                .ok()
+                .out())
+        .isEqualToIgnoringNewLines("7");
+    assertThat(verdicts(Child.json(report)))
+        .anyMatch(site -> site.matches(".*Registry apply \\d+ int\\[] (removed|partial) .*"));
+  }
+
   private static List<String> verdicts(JsonNode report) {
     return Cli.items(report.get("sites")).stream()
         .map(

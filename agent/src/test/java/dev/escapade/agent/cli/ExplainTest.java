@@ -73,6 +73,13 @@ class ExplainTest {
     assertThat(site.get("reason").asText()).contains("constant length");
   }
 
+  @Test
+  void thePointsToAnalysisSeesThroughLocalObjects() {
+    assertThat(sites("Shop#held").get(0).get("escapes").asBoolean()).isTrue();
+    assertThat(Cli.run("explain", jar, "Shop#held", "--points-to").ok().out())
+        .contains("int[] kept, though it does not escape");
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"local", "total", "locked", "checked"})
   void anExpectationHoldsWhereNothingIsLeft(String method) {

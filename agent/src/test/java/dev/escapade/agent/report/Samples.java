@@ -87,7 +87,9 @@ public final class Samples {
                 15,
                 16,
                 17_000_000,
-                Map.of("jni", 18L)),
+                Map.of("jni", 18L),
+                19,
+                20),
             sites,
             List.of("shop.Cart#total"),
             List.of(

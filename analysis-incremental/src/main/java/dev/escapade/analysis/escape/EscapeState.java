@@ -6,6 +6,8 @@ public enum EscapeState {
   BOUND,
   /** It can escape only through a call that it is passed to. */
   MAY,
-  /** It is returned, thrown or stored. */
+  /** It is returned, and may be passed to calls. */
+  RETURNED,
+  /** It is thrown or stored. */
   ESCAPE
 }

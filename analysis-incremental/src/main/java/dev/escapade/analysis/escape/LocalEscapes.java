@@ -27,16 +27,24 @@ public final class LocalEscapes {
   public static final class AliasClass {
     private final List<Passing> passings = new ArrayList<>();
     private @Nullable Escape escape;
+    private @Nullable Escape kept;
 
     public EscapeState state() {
-      return escape != null
+      return kept != null
           ? EscapeState.ESCAPE
-          : passings.isEmpty() ? EscapeState.BOUND : EscapeState.MAY;
+          : escape != null
+              ? EscapeState.RETURNED
+              : passings.isEmpty() ? EscapeState.BOUND : EscapeState.MAY;
     }
 
     /** The first escape in the method itself, or null. */
     public @Nullable Escape escape() {
       return escape;
+    }
+
+    /** The first escape that is not a return, or null. */
+    public @Nullable Escape kept() {
+      return kept;
     }
 
     public List<Passing> passings() {
@@ -55,7 +63,12 @@ public final class LocalEscapes {
             .forEach(input -> parent[find(input.id())] = find(node.id()));
       }
     }
+    // Every class exists from here on, so that threads can share the result.
+    graph.parameters().forEach(this::of);
     for (Node node : nodes) {
+      if (node.kind() == Kind.REF) {
+        of(node);
+      }
       if (node.op() instanceof Op.Construct) {
         of(node).passings.add(new Passing(node, 0));
       }
@@ -72,6 +85,9 @@ public final class LocalEscapes {
     String reason = directEscape(user, operand);
     if (reason != null) {
       aliases.escape = aliases.escape != null ? aliases.escape : Escape.at(user, reason);
+      if (aliases.kept == null && !(user.op() instanceof Op.Return)) {
+        aliases.kept = Escape.at(user, reason);
+      }
     } else if (user.isCall()) {
       aliases.passings.add(new Passing(user, Declared.parameter(user, operand)));
     }

@@ -2,6 +2,7 @@ package dev.escapade.analysis.escape;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.escapade.analysis.alias.AliasAnalysis;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.ColdBlocks;
 import dev.escapade.analysis.ir.Declared;
@@ -10,12 +11,14 @@ import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.FieldInfo;
 import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.objectweb.asm.Opcodes;
@@ -29,6 +32,7 @@ import org.objectweb.asm.Type;
 public final class Summaries {
   private static final int DEPTH = 4;
   private static final int MAX_GUESSES = 4;
+  private static final int MAX_ALIAS_METHODS = 8;
   private static final Set<String> QUIET_CLASSES =
       Set.of(
           "java/lang/Math",
@@ -59,8 +63,11 @@ public final class Summaries {
   private enum Topic {
     FATE,
     FRESH,
-    QUIET
+    QUIET,
+    CLASSES
   }
+
+  private record Classes(List<ClassInfo> all) {}
 
   private record Question(Topic topic, MethodInfo method, int parameter, int depth) {}
 
@@ -124,6 +131,15 @@ public final class Summaries {
     }
     return (Boolean)
         ask(new Question(Topic.FRESH, method, 0, depth), () -> findFresh(method, depth));
+  }
+
+  /** The classes that the alias analysis finds for a method's result; empty if it may be any. */
+  public List<ClassInfo> resultClasses(MethodInfo method) {
+    return ((Classes)
+            ask(
+                new Question(Topic.CLASSES, method, 0, 0),
+                () -> new Classes(AliasAnalysis.resultClasses(method, graphs, MAX_ALIAS_METHODS))))
+        .all;
   }
 
   private boolean findFresh(MethodInfo method, int depth) {

@@ -65,7 +65,7 @@ class SplitAnalysisTest {
 
   private final ClassInfo code = Samples.of(Code.class);
   private final Graphs graphs = new Graphs();
-  private final EscapeAnalysis analysis = new EscapeAnalysis(graphs);
+  private final EscapeAnalysis analysis = new EscapeAnalysis(graphs, Claims.NONE);
   private final Summaries summaries = new Summaries(graphs);
 
   private MethodInfo method(String name) {
@@ -87,7 +87,7 @@ class SplitAnalysisTest {
     assertThat(local("reads", 0)).isEqualTo(EscapeState.BOUND);
     assertThat(local("passesOn", 0)).isEqualTo(EscapeState.MAY);
     assertThat(local("leaks", 0)).isEqualTo(EscapeState.ESCAPE);
-    assertThat(local("either", 1)).isEqualTo(EscapeState.ESCAPE);
+    assertThat(local("either", 1)).isEqualTo(EscapeState.RETURNED);
   }
 
   @Test

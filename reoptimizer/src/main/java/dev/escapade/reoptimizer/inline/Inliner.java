@@ -417,7 +417,7 @@ public final class Inliner {
   /** Whether an operand has a chance to stay virtual through this callee. */
   private boolean spares(Node call, @Nullable MethodInfo method, int operand) {
     int parameter = Declared.parameter(call, operand);
-    if (method == null || attempt.knowledge().escapes().ofParameter(method, parameter) == null) {
+    if (method == null || attempt.knowledge().escapes().isBound(method, parameter)) {
       return true;
     }
     // Inlining the constructor of an object that stays pays only if that object does not keep this

@@ -148,7 +148,14 @@ final class Receivers {
     }
     ClassInfo named = member.ownerType().resolve();
     ClassInfo bound = type != null && Hierarchy.inherits(type, member.owner()) ? type : named;
-    return bound == null ? Guess.NONE : below(bound);
+    Guess guess = bound == null ? Guess.NONE : below(bound);
+    MethodInfo maker =
+        guess.classes.isEmpty() && source.op() instanceof Op.Invoke
+            ? Declared.target(source)
+            : null;
+    return maker == null || maker.owner().isPlatform()
+        ? guess
+        : new Guess(attempt.knowledge().summaries().resultClasses(maker), false);
   }
 
   /**

@@ -1,0 +1,79 @@
+package dev.escapade.analysis.view;
+
+import dev.escapade.analysis.ir.Member;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.analysis.world.Hierarchy;
+import dev.escapade.analysis.world.MethodInfo;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import org.objectweb.asm.Opcodes;
+
+/** Which methods a reflective lookup may hand out. What is not a constant may be anything. */
+final class Reflection {
+  private static final Set<String> BY_NAME =
+      Set.of("getMethod", "getDeclaredMethod", "findVirtual", "findStatic", "findSpecial", "bind");
+  private static final Set<String> ALL = Set.of("getMethods", "getDeclaredMethods");
+  private static final Set<String> CONSTRUCTORS =
+      Set.of(
+          "newInstance",
+          "getConstructor",
+          "getConstructors",
+          "getDeclaredConstructor",
+          "getDeclaredConstructors",
+          "findConstructor");
+  private static final Set<String> HOOKS =
+      Set.of(
+          "<clinit>",
+          "readObject",
+          "readObjectNoData",
+          "writeObject",
+          "readResolve",
+          "writeReplace",
+          "$deserializeLambda$");
+
+  private final Collection<MethodInfo> methods;
+
+  Reflection(Collection<MethodInfo> methods) {
+    this.methods = methods;
+  }
+
+  static boolean isCalledByTheJdk(MethodInfo method) {
+    return HOOKS.contains(method.name())
+        || (method.owner().is(Opcodes.ACC_ENUM) && method.name().equals("values"));
+  }
+
+  List<MethodInfo> reachedBy(Node call, Member member) {
+    boolean lookup = member.owner().equals("java/lang/invoke/MethodHandles$Lookup");
+    boolean constructors =
+        CONSTRUCTORS.contains(member.name()) || member.is("java/util/ServiceLoader", "load");
+    if (!(lookup
+            || member.owner().equals("java/lang/Class")
+            || member.owner().equals("java/util/ServiceLoader"))
+        || !(constructors || BY_NAME.contains(member.name()) || ALL.contains(member.name()))) {
+      return List.of();
+    }
+    int first = lookup ? 1 : 0;
+    ClassInfo type =
+        call.input(first).op() instanceof Op.ClassConstant constant
+            ? constant.type().resolve()
+            : null;
+    Object name =
+        BY_NAME.contains(member.name()) && call.input(first + 1).op() instanceof Op.Const text
+            ? text.value()
+            : null;
+    return methods.stream()
+        .filter(
+            method ->
+                method.isConstructor() == constructors
+                    && (name == null || name.equals(method.name())))
+        .filter(
+            method ->
+                type == null
+                    || Hierarchy.inherits(type, method.owner().name())
+                    || Hierarchy.inherits(method.owner(), type.name()))
+        .toList();
+  }
+}
