@@ -16,6 +16,7 @@
     <module>reoptimizer</module>
     <module>guards</module>
     <module>agent</module>
+    <module>maven-plugin</module>
     <module>jmh</module>
   </modules>
 
