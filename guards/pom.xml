@@ -30,7 +30,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- What the agent gets through Instrumentation. -->
-          <argLine>--add-opens java.base/java.lang.invoke=ALL-UNNAMED</argLine>
+          <argLine>--add-opens java.base/java.lang.invoke=ALL-UNNAMED -XX:-OmitStackTraceInFastThrow</argLine>
         </configuration>
       </plugin>
       <plugin>

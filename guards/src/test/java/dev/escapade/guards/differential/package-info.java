@@ -1,0 +1,2 @@
+/** Runs generated programs with and without the optimiser, and compares all that they do. */
+package dev.escapade.guards.differential;
