@@ -1,0 +1,73 @@
+package dev.escapade.agent.compatibility;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.escapade.agent.testing.Child;
+import dev.escapade.agent.testing.ChildJvm;
+import dev.escapade.agent.testing.Jdk;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Runs a program plain and under {@code mode=eager}. */
+abstract class Comparison {
+  /** With {@code -Dthorough}, tests use every JDK, and let the agent rewrite whole hosts. */
+  static final boolean THOROUGH = System.getProperty("thorough") != null;
+
+  static final String JDKS = "dev.escapade.agent.compatibility.Comparison#jdks";
+  static final String WORK = "programs.hosts.Work#total";
+
+  @TempDir Path folder;
+
+  static List<Jdk> jdks() {
+    return THOROUGH ? Jdk.all() : List.of(Jdk.current());
+  }
+
+  static ChildJvm jvm(Jdk jdk) {
+    return ChildJvm.on(jdk).flags("-XX:TieredStopAtLevel=1");
+  }
+
+  static Path thirdParty(String jar) {
+    return ChildJvm.agentJar().resolveSibling("third-party").resolve(jar);
+  }
+
+  String eager() {
+    return "mode=eager,report=" + folder.resolve("report.json");
+  }
+
+  /** For a host, whose own code takes long to rewrite. */
+  String eagerInHost() {
+    return eager() + (THOROUGH ? "" : ",include=programs.*");
+  }
+
+  /** The last report, in which nothing may have failed. */
+  JsonNode report() {
+    JsonNode report = Child.json(folder.resolve("report.json"));
+    List<String> failures = new ArrayList<>();
+    for (JsonNode event : report.path("timeline")) {
+      if (event.get("kind").asText().equalsIgnoreCase("failure")) {
+        failures.add(event.toString());
+      }
+    }
+    assertThat(report.at("/summary/failures").asInt(-1)).as("%s", failures).isZero();
+    return report;
+  }
+
+  List<String> rewritten() {
+    List<String> names = new ArrayList<>();
+    report().get("rewritten").forEach(name -> names.add(name.asText()));
+    return names;
+  }
+
+  /** Asserts equal output and that the work ran rewritten, and returns the output. */
+  String assertSame(Jdk jdk, String options, Function<ChildJvm, Child.Result> program) {
+    String expected = program.apply(jvm(jdk)).ok().out();
+    assertThat(expected).isNotEmpty();
+    assertThat(program.apply(jvm(jdk).agent(options)).ok().out()).isEqualTo(expected);
+    assertThat(rewritten()).contains(WORK);
+    return expected;
+  }
+}
