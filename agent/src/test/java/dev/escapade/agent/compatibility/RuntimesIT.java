@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.escapade.agent.testing.Child;
 import dev.escapade.agent.testing.Jdk;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -64,6 +65,21 @@ class RuntimesIT extends Comparison {
     tool(jdk, "jarsigner", "signed.jar test" + store);
 
     assertSame(jdk, eager(), jvm -> jvm.classPath(jar).start(MAIN).finish());
+  }
+
+  @ParameterizedTest
+  @MethodSource(JDKS)
+  void aClassDataSharingArchive(Jdk jdk) throws IOException {
+    Path jar = Archive.ofWork("").jar(folder.resolve("shop.jar"));
+    Path archive = folder.resolve("shop.jsa");
+    Path log = folder.resolve("loaded.txt");
+    jvm(jdk).flags("-XX:ArchiveClassesAtExit=" + archive).classPath(jar).start(MAIN).finish().ok();
+    String[] flags = {
+      "-Xshare:on", "-XX:SharedArchiveFile=" + archive, "-Xlog:disable", "-Xlog:class+load:" + log
+    };
+
+    assertSame(jdk, eager(), jvm -> jvm.flags(flags).classPath(jar).start(MAIN).finish());
+    assertThat(Files.readString(log)).contains("hosts.Money source: shared objects file");
   }
 
   @ParameterizedTest

@@ -19,6 +19,10 @@ final class Histories {
   private static final MethodHandle LOADED =
       Internals.method(ClassLoader.class, "findLoadedClass0", Class.class, String.class);
 
+  private static final Class<?> BUILT_IN = Internals.type("jdk.internal.loader.BuiltinClassLoader");
+  private static final MethodHandle DEFINED =
+      Internals.getter(ClassLoader.class, "classes", ArrayList.class);
+
   private final Map<String, History[]> byName = new ConcurrentHashMap<>();
   private final ReferenceQueue<ClassLoader> collected = new ReferenceQueue<>();
 
@@ -68,6 +72,19 @@ final class Histories {
 
   private static boolean isLoaded(@Nullable ClassLoader loader, String name) {
     try {
+      // Asking a built-in loader would load the class from a class-data-sharing archive, perhaps
+      // a second time while the first is being transformed.
+      if (BUILT_IN.isInstance(loader)) {
+        ArrayList<?> defined = (ArrayList<?>) DEFINED.invokeExact(loader);
+        synchronized (defined) {
+          for (Object type : defined) {
+            if (((Class<?>) type).getName().equals(name)) {
+              return true;
+            }
+          }
+        }
+        return false;
+      }
       return loader == null || (Class<?>) LOADED.invokeExact(loader, name) != null;
     } catch (Throwable e) {
       throw Internals.rethrow(e);
