@@ -3,13 +3,12 @@ package dev.escapade.maven;
 import dev.escapade.analysis.annotation.Annotator;
 import java.io.File;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-
 import org.apache.maven.plugin.AbstractMojo;
 import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugins.annotations.LifecyclePhase;
 import org.apache.maven.plugins.annotations.Mojo;
 import org.apache.maven.plugins.annotations.Parameter;
+import org.jspecify.annotations.Nullable;
 
 /** Stores the escape analysis in class files, so that the agent rewrites them as they load. */
 @Mojo(name = "annotate", defaultPhase = LifecyclePhase.PROCESS_CLASSES, threadSafe = true)

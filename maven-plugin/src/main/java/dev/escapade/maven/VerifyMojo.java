@@ -3,14 +3,13 @@ package dev.escapade.maven;
 import dev.escapade.analysis.annotation.Annotator;
 import java.io.File;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-
 import org.apache.maven.plugin.AbstractMojo;
 import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
 import org.apache.maven.plugins.annotations.LifecyclePhase;
 import org.apache.maven.plugins.annotations.Mojo;
 import org.apache.maven.plugins.annotations.Parameter;
+import org.jspecify.annotations.Nullable;
 
 /** Fails the build if a later step, such as shading or weaving, has made an annotation stale. */
 @Mojo(name = "verify", defaultPhase = LifecyclePhase.VERIFY, threadSafe = true)
@@ -33,7 +32,10 @@ public final class VerifyMojo extends AbstractMojo {
 
   @Override
   public void execute() throws MojoExecutionException, MojoFailureException {
-    File checked = input != null ? input : artifact != null && artifact.getName().matches(".*\\.[jw]ar") ? artifact : classes;
+    File checked =
+        input != null
+            ? input
+            : artifact != null && artifact.getName().matches(".*\\.[jw]ar") ? artifact : classes;
     if (skip || checked == null || Inputs.isUnbuiltFolder(checked)) {
       getLog().info(skip ? "Skipped." : "There are no classes in " + checked + ".");
       return;
@@ -42,9 +44,21 @@ public final class VerifyMojo extends AbstractMojo {
       Annotator.Verification result = Annotator.verify(checked.toPath(), () -> {});
       result.rejected().forEach(bad -> getLog().error(bad.file() + ": " + bad.reason()));
       if (!result.rejected().isEmpty()) {
-        throw new MojoFailureException(result.rejected().size() + " annotations in " + checked + " are invalid; annotate after the last step that changes classes");
+        throw new MojoFailureException(
+            result.rejected().size()
+                + " annotations in "
+                + checked
+                + " are invalid; annotate after the last step that changes classes");
       }
-      getLog().info("Verified " + result.verified() + " of " + result.classes() + " classes in " + checked.getName() + ".");
+      getLog()
+          .info(
+              "Verified "
+                  + result.verified()
+                  + " of "
+                  + result.classes()
+                  + " classes in "
+                  + checked.getName()
+                  + ".");
     } catch (IOException e) {
       throw new MojoExecutionException("Cannot verify: " + e.getMessage(), e);
     }

@@ -1,5 +1,8 @@
 package dev.escapade.maven;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.escapade.analysis.annotation.Annotations;
 import dev.escapade.analysis.annotation.Check;
 import dev.escapade.analysis.annotation.Layout;
@@ -7,14 +10,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-
 import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class MojosTest {
   @TempDir Path classes;
@@ -59,6 +59,8 @@ class MojosTest {
   @Test
   void aMissingJarIsAnError() {
     annotate.input = classes.resolve("app.jar").toFile();
-    assertThatThrownBy(annotate::execute).isInstanceOf(MojoExecutionException.class).hasMessageContaining("app.jar does not exist");
+    assertThatThrownBy(annotate::execute)
+        .isInstanceOf(MojoExecutionException.class)
+        .hasMessageContaining("app.jar does not exist");
   }
 }
