@@ -16,6 +16,7 @@ import dev.escapade.reoptimizer.emit.CodeSize;
 import dev.escapade.reoptimizer.emit.Emitter;
 import dev.escapade.reoptimizer.guard.MonitorPairing;
 import dev.escapade.reoptimizer.inline.Callee;
+import dev.escapade.reoptimizer.text.UserLabels;
 import dev.escapade.reoptimizer.variant.Variants;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -93,6 +94,14 @@ public final class Optimizer {
       if (original.size() > MAX_METHOD_SIZE) {
         throw new Refusal("the method has more than " + MAX_METHOD_SIZE + " operations");
       }
+      UserLabels.Labelled labelled = settings.labels().apply(original);
+      if (labelled != null) {
+        settings.trace("labels", labelled.graph());
+        Outcome outcome = optimize(labelled.graph(), true, profile, token, firstLine);
+        if (outcome.rewrite() != null) {
+          return labelled.complete(outcome);
+        }
+      }
       if (original.nodes().stream()
           .noneMatch(
               node ->
@@ -101,21 +110,27 @@ public final class Optimizer {
                       || (node.isCall() && node.kind() == Kind.REF))) {
         return new Outcome(null, List.of(), null);
       }
-      Variants variants =
-          new Variants(
-              method,
-              knowledge.graphs(),
-              settings,
-              token,
-              (code, own) -> search(code, own, Variants.PROFILE, token, 0));
-      return search(Callee.of(original, List.of(), false), variants, profile, token, firstLine);
+      return optimize(original, false, profile, token, firstLine);
     } catch (Refusal refusal) {
       return new Outcome(null, List.of(), refusal.reason());
     }
   }
 
+  /** With {@code changed}, the graph is worth emitting even if the passes remove nothing. */
+  private Outcome optimize(
+      Graph graph, boolean changed, Profile profile, long token, int firstLine) {
+    Variants variants =
+        new Variants(
+            graph.method(),
+            knowledge.graphs(),
+            settings,
+            token,
+            (code, own) -> search(code, false, own, Variants.PROFILE, token, 0));
+    return search(Callee.of(graph, List.of(), false), changed, variants, profile, token, firstLine);
+  }
+
   private Outcome search(
-      Callee root, Variants variants, Profile profile, long token, int firstLine) {
+      Callee root, boolean changed, Variants variants, Profile profile, long token, int firstLine) {
     Lessons lessons = new Lessons();
     for (int count = 1; ; count++) {
       boolean last = count == MAX_ATTEMPTS;
@@ -144,7 +159,7 @@ public final class Optimizer {
           continue;
         }
         Rewrite rewrite =
-            !attempt.gains().isEmpty() || attempt.probes()
+            changed || !attempt.gains().isEmpty() || attempt.probes()
                 ? finish(attempt, lessons, token, firstLine)
                 : null;
 

@@ -4,6 +4,7 @@ import dev.escapade.analysis.ir.Checker;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Printer;
 import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.reoptimizer.text.UserLabels;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
@@ -17,11 +18,13 @@ import org.jspecify.annotations.Nullable;
  * @param dump receives a title and a text for the IR after each pass and for the final bytecode;
  *     the IR is also checked after each pass when this is set
  * @param inlinable whether code may be copied out of a class, and its objects removed
+ * @param labels the user's own stand-ins for strings
  */
 public record Settings(
     Set<String> disabled,
     @Nullable BiConsumer<String, String> dump,
-    Predicate<ClassInfo> inlinable) {
+    Predicate<ClassInfo> inlinable,
+    UserLabels labels) {
   /** The optimisations that can be turned off. */
   public static final List<String> PASSES =
       List.of(
@@ -39,6 +42,17 @@ public record Settings(
           "variants");
 
   public static final Settings DEFAULT = new Settings(Set.of(), null, type -> true);
+
+  public Settings(
+      Set<String> disabled,
+      @Nullable BiConsumer<String, String> dump,
+      Predicate<ClassInfo> inlinable) {
+    this(disabled, dump, inlinable, UserLabels.NONE);
+  }
+
+  public Settings withLabels(UserLabels others) {
+    return new Settings(disabled, dump, inlinable, others);
+  }
 
   /** Dumps and checks the graph after a step, if dumps are on. */
   public void trace(String step, Graph graph) {

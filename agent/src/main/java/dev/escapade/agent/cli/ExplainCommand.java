@@ -4,9 +4,13 @@ import dev.escapade.agent.control.CommandException;
 import dev.escapade.agent.explain.Explainer;
 import dev.escapade.agent.explain.Explanation;
 import dev.escapade.agent.explain.ExplanationText;
+import dev.escapade.agent.options.OptionException;
+import dev.escapade.agent.options.TypeFiles;
 import dev.escapade.analysis.archive.Program;
 import dev.escapade.analysis.world.MethodInfo;
+import dev.escapade.reoptimizer.text.TypeLabel;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -45,9 +49,16 @@ final class ExplainCommand implements Callable<Integer> {
           "Exit 1 if this method, or one that it calls, still allocates. May be repeated.")
   private List<String> expected = new ArrayList<>();
 
+  @Option(
+      names = "--types",
+      paramLabel = "FILE",
+      description = "A label for strings, as for the agent's types=FILE. May be repeated.")
+  private List<Path> types = new ArrayList<>();
+
   @Override
-  public Integer call() throws CommandException, IOException {
+  public Integer call() throws CommandException, IOException, OptionException {
     CommandSpec command = Objects.requireNonNull(spec);
+    List<TypeLabel> labels = TypeFiles.read(types);
     try (Program program = input.open()) {
       List<MethodInfo> checked = new ArrayList<>();
       for (String method : expected) {
@@ -59,7 +70,7 @@ final class ExplainCommand implements Callable<Integer> {
               ? checked.stream().distinct().toList()
               : input.methods(program);
       Explanation explanation =
-          new Explainer(program, pointsTo)
+          new Explainer(program, pointsTo, labels)
               .explain(
                   methods,
                   checked,

@@ -3,6 +3,7 @@ package dev.escapade.agent.cli;
 import dev.escapade.agent.Build;
 import dev.escapade.agent.Log;
 import dev.escapade.agent.control.CommandException;
+import dev.escapade.agent.options.OptionException;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -65,7 +66,7 @@ public final class Main {
 
   private static int failed(Exception problem, CommandLine command, ParseResult parsed)
       throws Exception {
-    if (!(problem instanceof CommandException)) {
+    if (!(problem instanceof CommandException || problem instanceof OptionException)) {
       throw problem;
     }
     command.getErr().println("escapade: " + Log.printable(String.valueOf(problem.getMessage())));

@@ -12,6 +12,7 @@ import dev.escapade.reoptimizer.Optimizer;
 import dev.escapade.reoptimizer.Outcome;
 import dev.escapade.reoptimizer.Rewrite;
 import dev.escapade.reoptimizer.Settings;
+import dev.escapade.reoptimizer.text.UserLabels;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Queue;
@@ -40,7 +41,11 @@ final class MethodCompiler {
     Optimizer made =
         new Optimizer(
             new Settings(
-                options.disable(), files == null ? null : files::stage, restrictions::mayInline));
+                options.disable(),
+                files == null ? null : files::stage,
+                restrictions::mayInline,
+                new UserLabels(
+                    options.types(), problem -> ledger.log().warnOnce(problem, problem))));
     this.optimizer = made;
     ledger.cacheUseFrom(made::cacheUse);
   }

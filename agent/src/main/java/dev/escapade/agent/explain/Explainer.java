@@ -21,7 +21,10 @@ import dev.escapade.reoptimizer.Outcome;
 import dev.escapade.reoptimizer.Profile;
 import dev.escapade.reoptimizer.Rewrite;
 import dev.escapade.reoptimizer.Settings;
+import dev.escapade.reoptimizer.text.TypeLabel;
+import dev.escapade.reoptimizer.text.UserLabels;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -30,6 +33,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +41,8 @@ import org.jspecify.annotations.Nullable;
 public final class Explainer {
   private static final int VERSION = 1;
 
-  private final Optimizer optimizer = new Optimizer(Settings.DEFAULT);
+  private final Set<String> unfitLabels = new ConcurrentSkipListSet<>();
+  private final Optimizer optimizer;
   private final Program program;
   private final @Nullable PointsToAnalysis pointsTo;
 
@@ -52,7 +57,9 @@ public final class Explainer {
   private record Part(List<Explanation.Site> sites, long rewritten, List<String> failures) {}
 
   /** With {@code precise}, the points-to analysis also judges whether an object escapes. */
-  public Explainer(Program program, boolean precise) {
+  public Explainer(Program program, boolean precise, List<TypeLabel> labels) {
+    this.optimizer =
+        new Optimizer(Settings.DEFAULT.withLabels(new UserLabels(labels, unfitLabels::add)));
     this.pointsTo = precise ? new PointsToAnalysis(optimizer.knowledge().graphs()) : null;
     this.program = program;
   }
@@ -92,7 +99,7 @@ public final class Explainer {
             locks - locksKept,
             locksKept),
         sites,
-        Stream.concat(problems.stream(), failures.stream()).toList(),
+        Stream.of(problems, unfitLabels, failures).flatMap(Collection::stream).toList(),
         expected.stream()
             .map(method -> new AllocationCheck(this, program.loader()).of(method))
             .toList());

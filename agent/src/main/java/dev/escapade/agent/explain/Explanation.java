@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The result of {@code explain}. Its JSON is these records, so add components but never rename one.
  *
- * @param problems classes that could not be read, and internal failures
+ * @param problems classes that could not be read, labels that do not fit, and internal failures
  * @param expectations one for each method named by {@code --expect-no-allocation}
  */
 public record Explanation(

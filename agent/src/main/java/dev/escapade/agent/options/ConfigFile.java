@@ -1,13 +1,5 @@
 package dev.escapade.agent.options;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.FileInputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -17,15 +9,12 @@ import java.util.Map;
  * {@code version=1}. Unlike in a properties file a backslash is only itself, so Windows paths work.
  */
 final class ConfigFile {
-  private static final int MAX_BYTES = 1 << 20;
   private static final char UNDECODABLE = 0xFFFD;
-  private static final char DOS_END_OF_FILE = 0x1A;
 
   private ConfigFile() {}
 
   static Map<String, Setting> read(Path file, Path folder) throws OptionException {
-    String text =
-        text(file).replace("\r\n", "\n").replace('\r', '\n').replace(DOS_END_OF_FILE, ' ');
+    String text = TextFile.read(file, "config file");
     Map<String, Setting> settings = new LinkedHashMap<>();
     String[] lines = text.split("\n", -1);
     for (int i = 0; i < lines.length; i++) {
@@ -74,30 +63,5 @@ final class ConfigFile {
       }
     }
     return line;
-  }
-
-  private static String text(Path file) throws OptionException {
-    byte[] bytes;
-    try (InputStream in = new FileInputStream(file.toFile())) {
-      bytes = in.readNBytes(MAX_BYTES + 1);
-    } catch (IOException e) {
-      throw new OptionException("cannot read the config file " + e.getMessage());
-    }
-    if (bytes.length > MAX_BYTES) {
-      throw new OptionException("the config file " + file + " is larger than the limit of 1 MiB");
-    }
-    return new String(bytes, charset(bytes));
-  }
-
-  /** Without a byte-order mark, UTF-16 shows in the zero byte of the first, ASCII, character. */
-  private static Charset charset(byte[] bytes) {
-    if (bytes.length < 2) {
-      return UTF_8;
-    } else if (bytes[0] == 0 || (bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF)) {
-      return UTF_16BE;
-    } else if (bytes[1] == 0 || (bytes[0] == (byte) 0xFF && bytes[1] == (byte) 0xFE)) {
-      return UTF_16LE;
-    }
-    return UTF_8;
   }
 }

@@ -2,7 +2,9 @@ package dev.escapade.agent.options;
 
 import dev.escapade.agent.Log;
 import dev.escapade.reoptimizer.Settings;
+import dev.escapade.reoptimizer.text.TypeLabel;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -30,6 +32,7 @@ public record Options(
     @Nullable Path plan,
     Guards guards,
     Set<String> disable,
+    List<TypeLabel> types,
     @Nullable Path dump,
     Log.Level log) {
 
@@ -37,7 +40,7 @@ public record Options(
   public static final List<String> KEYS =
       List.of(
           "mode", "include", "exclude", "only", "skip", "report", "metrics", "jmx", "plan",
-          "guards", "disable", "dump", "log", "config");
+          "guards", "disable", "types", "dump", "log", "config");
 
   private static final String PROPERTY_PREFIX = "escapade.";
 
@@ -90,6 +93,7 @@ public record Options(
         get(given, "plan").path(),
         get(given, "guards").choice(Guards.values(), Guards.PRECISE),
         passes(get(given, "disable")),
+        types(get(given, "types")),
         get(given, "dump").path(),
         get(given, "log").choice(Log.Level.values(), Log.Level.WARN));
   }
@@ -151,6 +155,14 @@ public record Options(
       throw setting.malformed("the file's name must end in .json or .html");
     }
     return file;
+  }
+
+  private static List<TypeLabel> types(Setting setting) throws OptionException {
+    List<Path> files = new ArrayList<>();
+    for (String item : setting.items()) {
+      files.add(setting.path(item));
+    }
+    return files.isEmpty() ? List.of() : TypeFiles.read(files);
   }
 
   private static Set<String> passes(Setting setting) throws OptionException {

@@ -129,14 +129,15 @@ record Setting(String key, String value, String origin, Path folder) {
   }
 
   @Nullable Path path() throws OptionException {
-    if (value.isEmpty()) {
-      return null;
-    }
+    return value.isEmpty() ? null : path(value);
+  }
+
+  Path path(String text) throws OptionException {
     try {
       String name =
-          value.contains("%p")
-              ? value.replace("%p", Long.toString(ProcessHandle.current().pid()))
-              : value;
+          text.contains("%p")
+              ? text.replace("%p", Long.toString(ProcessHandle.current().pid()))
+              : text;
       return folder.resolve(name).toAbsolutePath();
     } catch (InvalidPathException e) {
       throw malformed("not a path on this system: " + e.getReason());

@@ -18,6 +18,7 @@ import dev.escapade.reoptimizer.Outcome;
 import dev.escapade.reoptimizer.Profile;
 import dev.escapade.reoptimizer.Rewrite;
 import dev.escapade.reoptimizer.Settings;
+import dev.escapade.reoptimizer.text.UserLabels;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -95,6 +96,12 @@ public final class SideBySide {
     // With a dump, the IR is checked after every pass.
     return new SideBySide(
         program, new Settings(Set.of(disabled), (title, text) -> {}, type -> true), profile);
+  }
+
+  public static SideBySide of(Class<? extends Program> program, UserLabels labels)
+      throws Exception {
+    return new SideBySide(
+        program, new Settings(Set.of(), (title, text) -> {}, type -> true, labels), Profile.NONE);
   }
 
   /**

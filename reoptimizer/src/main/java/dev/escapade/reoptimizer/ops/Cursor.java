@@ -42,7 +42,11 @@ public class Cursor {
   }
 
   public Node add(Op op, Kind kind, List<Node> inputs) {
-    Node node = graph.append(block, op, kind, position, inputs);
+    return add(op, kind, position, inputs);
+  }
+
+  public Node add(Op op, Kind kind, Position at, List<Node> inputs) {
+    Node node = graph.append(block, op, kind, at, inputs);
     if (handler != null && node.mayThrow()) {
       Block next = graph.newBlock();
       graph.jump(block, next, position);

@@ -15,12 +15,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.objectweb.asm.Opcodes;
 
 /**
- * The values that carry one {@link Label}, as variables, and the conversions at their border.
+ * The values that carry a {@link Label}, as variables, and the conversions at their border.
  *
  * <p>Besides the label's slots, a value has a reference that is null until it is first converted.
  * One string can have several names: after a phi, or after a {@code trim} that trims nothing. So
@@ -29,7 +30,7 @@ import org.objectweb.asm.Opcodes;
  */
 final class Bubble {
   private final Graph graph;
-  private final Label label;
+  private final Function<Node, Label> labels;
   private final Map<Node, Cells> cells = new LinkedHashMap<>();
   private final Set<Node> exposed = new HashSet<>();
   private final Map<Node, Step> steps = new LinkedHashMap<>();
@@ -52,24 +53,27 @@ final class Bubble {
   /**
    * Prepares to rewrite a clean graph.
    *
+   * @param labels the label of each value; a phi has that of its inputs
+   * @param calls further nodes to rewrite, besides those that make or use a value
    * @param blind whether a use cannot tell a value from an equal string
    * @param renames whether a use may yield the value itself, as another value of the bubble
    */
   Bubble(
       Graph graph,
       Survey survey,
-      Label label,
+      Function<Node, Label> labels,
       Set<Node> values,
+      Set<Node> calls,
       Predicate<Survey.Use> blind,
       Predicate<Survey.Use> renames) {
     this.graph = graph;
-    this.label = label;
-    Set<Node> points = new HashSet<>();
+    this.labels = labels;
+    Set<Node> points = new HashSet<>(calls);
     for (Node value : values) {
       cells.put(
           value,
           new Cells(
-              label.slots().stream().map(Variable::new).toList(),
+              labels.apply(value).slots().stream().map(Variable::new).toList(),
               new Variable(Kind.REF),
               new Variable(Kind.LONG)));
       survey.uses(value).forEach(use -> points.add(use.point()));
@@ -164,14 +168,15 @@ final class Bubble {
                 phi,
                 contains(input)
                     ? cellsOf(input).all().stream().map(code::read).toList()
-                    : wrapped(code, input));
+                    : wrapped(code, phi, input));
           }
         });
     states.forEach((phi, state) -> write(code, cellsOf(phi).all(), state));
   }
 
-  private List<Node> wrapped(Code code, Node real) {
-    return Stream.concat(label.wrap(code, real).stream(), Stream.of(real, code.constant(0L)))
+  private List<Node> wrapped(Code code, Node value, Node real) {
+    return Stream.concat(
+            labels.apply(value).wrap(code, real).stream(), Stream.of(real, code.constant(0L)))
         .toList();
   }
 
@@ -208,7 +213,7 @@ final class Bubble {
 
   /** Makes a value stand for a real string. */
   void defineAsReal(Code code, Node value, Node real) {
-    write(code, cellsOf(value).all(), wrapped(code, real));
+    write(code, cellsOf(value).all(), wrapped(code, value, real));
   }
 
   /** Makes a value the same object as another of the bubble, which has the same text. */
@@ -228,7 +233,8 @@ final class Bubble {
           code.require(code.read(own.reference), Condition.EQ, code.constant(null), done);
           List<Node> slots = slots(code, value);
           code.requireNonNull(slots.get(0), done);
-          Node made = label.convert(value.isPhi() ? code : code.at(value.position()), slots);
+          Node made =
+              labels.apply(value).convert(value.isPhi() ? code : code.at(value.position()), slots);
           code.write(own.reference, made);
           for (Node other : step.live) {
             if (isExposed(value) && !other.equals(value)) {

@@ -176,8 +176,9 @@ public final class Builders {
         new Bubble(
             graph,
             survey,
-            LABEL,
+            value -> LABEL,
             values,
+            Set.of(),
             use -> {
               Concatenation step = byHead.get(use.user());
               return measures(use.user()) || (step != null && step.head().equals(use));

@@ -116,6 +116,10 @@ final class Code {
     return cursor.add(op, kind, inputs);
   }
 
+  Node addAt(Position at, Op op, Kind kind, List<Node> inputs) {
+    return cursor.add(op, kind, at, inputs);
+  }
+
   Variable variable(Node initial) {
     Variable variable = new Variable(initial.kind());
     write(variable, initial);

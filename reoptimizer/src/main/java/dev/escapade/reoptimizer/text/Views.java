@@ -47,8 +47,9 @@ public final class Views {
         new Bubble(
             graph,
             survey,
-            Slice.LABEL,
+            value -> Slice.LABEL,
             values,
+            Set.of(),
             use -> calls.containsKey(use.user()) || typeTests.contains(use.user()),
             use -> true);
   }
