@@ -18,6 +18,7 @@
     <module>agent</module>
     <module>maven-plugin</module>
     <module>jmh</module>
+    <module>jcstress</module>
   </modules>
 
   <properties>
