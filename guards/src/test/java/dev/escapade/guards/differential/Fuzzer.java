@@ -14,7 +14,8 @@ import java.util.stream.LongStream;
 
 /** Tries the programs of a range of seeds. Its {@code main} is behind {@code scripts/fuzz}. */
 final class Fuzzer {
-  private static final int BATCH = 100;
+  private static final int BATCH = 250;
+  private static final String NOT_JAVA = "the grammar made a program that is not Java";
   private static final int SHRUNK_PER_KIND = Integer.getInteger("shrink", 3);
 
   final List<Finding> findings = new ArrayList<>();
@@ -52,6 +53,21 @@ final class Fuzzer {
     }
   }
 
+  /** A program that javac rejects is a fault of the grammar, and costs only its own seed. */
+  private void compileAndRun(long first, int count) {
+    try {
+      run(first, compile(first, count));
+    } catch (Javac.Rejected e) {
+      if (count == 1) {
+        programs++;
+        findings.add(new Finding(first, new Failed(NOT_JAVA, e.getMessage())));
+      } else {
+        compileAndRun(first, count / 2);
+        compileAndRun(first + count / 2, count - count / 2);
+      }
+    }
+  }
+
   /** The smallest program found that fails in the same way. */
   String shrink(Finding finding) {
     return Shrinker.shrink(
@@ -69,6 +85,9 @@ final class Fuzzer {
   }
 
   String report(Finding finding) {
+    if (finding.failure.kind().equals(NOT_JAVA)) {
+      return finding.failure.detail();
+    }
     String source = shrink(finding);
     Trial.Result again = Trial.run(compiler, Javac.compile(source), finding.seed);
     Failed failure = again instanceof Failed failed ? failed : finding.failure;
@@ -98,14 +117,14 @@ final class Fuzzer {
     Map<String, Integer> kinds = new HashMap<>();
     for (int done = 0; done < count; done += BATCH) {
       int known = fuzzer.findings.size();
-      fuzzer.run(first + done, compile(first + done, Math.min(BATCH, count - done)));
+      fuzzer.compileAndRun(first + done, Math.min(BATCH, count - done));
       for (Finding finding : fuzzer.findings.subList(known, fuzzer.findings.size())) {
         System.out.println("seed " + finding.seed + ": " + finding.failure.kind());
         if (kinds.merge(finding.failure.kind(), 1, Integer::sum) <= SHRUNK_PER_KIND) {
           Files.writeString(folder.resolve(finding.seed + ".txt"), fuzzer.report(finding));
         }
       }
-      if (fuzzer.programs % (10 * BATCH) == 0 || fuzzer.programs == count) {
+      if (fuzzer.programs % 1_000 == 0 || fuzzer.programs == count) {
         System.out.println(fuzzer);
       }
     }
