@@ -6,10 +6,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.escapade.agent.testing.Child;
 import dev.escapade.agent.testing.ChildJvm;
 import dev.escapade.agent.testing.Jdk;
+import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Runs a program plain and under {@code mode=eager}. */
@@ -32,6 +34,14 @@ abstract class Comparison {
 
   static Path thirdParty(String jar) {
     return ChildJvm.agentJar().resolveSibling("third-party").resolve(jar);
+  }
+
+  /** The jars of the tests' own class path whose names match. */
+  static List<Path> libraries(String pattern) {
+    return Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
+        .map(Path::of)
+        .filter(path -> String.valueOf(path.getFileName()).matches(pattern))
+        .toList();
   }
 
   String eager() {

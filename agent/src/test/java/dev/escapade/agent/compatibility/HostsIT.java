@@ -6,24 +6,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.escapade.agent.testing.Child;
 import dev.escapade.agent.testing.ChildJvm;
 import dev.escapade.agent.testing.Jdk;
-import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.List;
-import java.util.jar.JarEntry;
-import java.util.jar.JarFile;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import programs.hosts.Activator;
 import programs.hosts.FelixHost;
-import programs.hosts.Shop;
 import programs.hosts.TomcatHost;
 import programs.hosts.Work;
 import programs.hosts.WorkServlet;
@@ -34,22 +28,7 @@ class HostsIT extends Comparison {
   @ParameterizedTest
   @MethodSource(JDKS)
   void springBootAnswersTheSameUnderLoad(Jdk jdk) throws IOException {
-    Archive shop =
-        Archive.ofWork("BOOT-INF/classes/")
-            .classes("BOOT-INF/classes/", Shop.class)
-            .attribute("Main-Class", "org.springframework.boot.loader.launch.JarLauncher")
-            .attribute("Start-Class", Shop.class.getName());
-    for (Path library : libraries("(spring|tomcat|micrometer-(observation|commons)).*")) {
-      shop.file("BOOT-INF/lib/" + library.getFileName(), Files.readAllBytes(library));
-    }
-    try (JarFile loader = new JarFile(thirdParty("spring-boot-loader.jar").toFile())) {
-      for (JarEntry entry : Collections.list(loader.entries())) {
-        if (entry.getName().matches("(org|META-INF/services)/.*")) {
-          shop.file(entry.getName(), loader.getInputStream(entry).readAllBytes());
-        }
-      }
-    }
-    List<String> target = List.of("-jar", shop.jar(folder.resolve("shop.jar")).toString());
+    List<String> target = List.of("-jar", ShopJar.write(folder.resolve("shop.jar")).toString());
 
     try (Child server = jvm(jdk).agent(eagerInHost()).start(target)) {
       String address = "http://127.0.0.1:" + server.awaitLine("port ").substring(5) + "/work/";
@@ -106,13 +85,6 @@ class HostsIT extends Comparison {
     return jvm.start(
             List.of(main.getName()), folder.resolve("base").toString(), application.toString())
         .finish();
-  }
-
-  private static List<Path> libraries(String pattern) {
-    return Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
-        .map(Path::of)
-        .filter(path -> String.valueOf(path.getFileName()).matches(pattern))
-        .toList();
   }
 
   private static String get(String address) {
