@@ -14,25 +14,28 @@ import org.jspecify.annotations.Nullable;
  * @param rewritten the methods that run rewritten code now, as {@code CLASS#METHOD}
  * @param timeline the latest events, oldest first
  * @param guardEvents the latest guard events, oldest first
+ * @param refused the latest refusals, oldest first
  */
 public record Snapshot(
     Summary summary,
     List<Site> sites,
     List<String> rewritten,
     List<Event> timeline,
-    List<GuardEvent> guardEvents) {
+    List<GuardEvent> guardEvents,
+    List<Refused> refused) {
 
   public Snapshot {
     sites = List.copyOf(sites);
     rewritten = List.copyOf(rewritten);
     timeline = List.copyOf(timeline);
     guardEvents = List.copyOf(guardEvents);
+    refused = List.copyOf(refused);
   }
 
   /** The snapshot of an engine that has done nothing. */
   public static Snapshot empty() {
     Summary zero = new Summary(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, Map.of(), 0, 0);
-    return new Snapshot(zero, List.of(), List.of(), List.of(), List.of());
+    return new Snapshot(zero, List.of(), List.of(), List.of(), List.of(), List.of());
   }
 
   /**
@@ -128,4 +131,11 @@ public record Snapshot(
    * @param subject the class, member or library concerned
    */
   public record GuardEvent(long timeMillis, String guard, String subject, int methodsAffected) {}
+
+  /**
+   * Code that is beyond a limit, or malformed, and so was left alone.
+   *
+   * @param subject a class, or a method as {@code CLASS#METHOD}
+   */
+  public record Refused(String subject, String reason) {}
 }

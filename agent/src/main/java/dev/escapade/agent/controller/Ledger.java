@@ -90,6 +90,7 @@ final class Ledger {
   private final Map<Place, Rates> rates = new ConcurrentHashMap<>();
   private final Latest<Snapshot.Event> timeline = new Latest<>();
   private final Latest<Snapshot.GuardEvent> guardEvents = new Latest<>();
+  private final Latest<Snapshot.Refused> refused = new Latest<>();
   private volatile Supplier<Optimizer.CacheUse> cacheUse = () -> new Optimizer.CacheUse(0, 0, 0);
   private double savedBytes;
   private double savedPerSecond;
@@ -152,6 +153,7 @@ final class Ledger {
 
   void refusal(String subject, String reason) {
     refusals.incrementAndGet();
+    refused.add(new Snapshot.Refused(subject, reason));
     log.debug("left " + subject + " alone: " + reason);
   }
 
@@ -321,7 +323,8 @@ final class Ledger {
         sites,
         names,
         List.copyOf(timeline.entries),
-        List.copyOf(guardEvents.entries));
+        List.copyOf(guardEvents.entries),
+        List.copyOf(refused.entries));
   }
 
   private Snapshot.Site withRates(Snapshot.Site site) {

@@ -41,6 +41,7 @@ public final class Dashboard {
             List.of(),
             all.timeline(),
             all.guardEvents(),
+            List.of(),
             all.allocation(),
             all.run());
     return resource("dashboard.html")

@@ -20,6 +20,7 @@ public record Report(
     List<String> rewritten,
     List<Snapshot.Event> timeline,
     List<Snapshot.GuardEvent> guardEvents,
+    List<Snapshot.Refused> refused,
     List<Sample> allocation,
     Run run) {
 
@@ -31,6 +32,7 @@ public record Report(
         snapshot.rewritten(),
         snapshot.timeline(),
         snapshot.guardEvents(),
+        snapshot.refused(),
         allocation,
         run);
   }

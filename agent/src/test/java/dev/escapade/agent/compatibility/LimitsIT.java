@@ -2,6 +2,7 @@ package dev.escapade.agent.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.escapade.agent.testing.Child;
 import dev.escapade.agent.testing.ChildJvm;
 import dev.escapade.agent.testing.Jdk;
@@ -28,7 +29,7 @@ class LimitsIT extends Comparison {
 
     assertThat(Files.size(folder.resolve("Extreme.class"))).isGreaterThan(63_000);
     assertThat(run()).startsWith("4901");
-    assertThat(report().at("/summary/refusals").asInt()).isPositive();
+    assertThat(refusal("Extreme#extreme")).contains("more than", "operations");
   }
 
   @Test
@@ -46,7 +47,7 @@ class LimitsIT extends Comparison {
         .anyMatch(
             site ->
                 site.get("class").asText().equals("Extreme")
-                    && site.get("reason").asText().contains("deep"));
+                    && site.get("reason").asText().matches(".*more than \\d+ calls deep.*"));
   }
 
   @Test
@@ -58,6 +59,7 @@ class LimitsIT extends Comparison {
     compile("Money m = new Money(1);" + loops + "m = m.plus(m); return new Money(m.cents());", "");
 
     assertThat(run()).startsWith("2");
+    assertThat(refusal("Extreme#extreme")).contains("loops are nested more than");
   }
 
   @Test
@@ -71,6 +73,20 @@ class LimitsIT extends Comparison {
     Files.write(broken, Arrays.copyOf(bytes, bytes.length - 60));
 
     assertThat(run().lines().findFirst()).isNotEmpty().get().isNotEqualTo("2");
+    assertThat(refusal("Extreme$Broken")).contains("malformed class file");
+  }
+
+  /** The reason that the report gives for leaving a class or method alone. */
+  private String refusal(String subject) {
+    JsonNode report = report();
+    assertThat(report.at("/summary/refusals").asInt()).isEqualTo(report.get("refused").size());
+    assertThat(rewritten()).doesNotContain(subject);
+    for (JsonNode refused : report.get("refused")) {
+      if (refused.get("subject").asText().equals(subject)) {
+        return refused.get("reason").asText();
+      }
+    }
+    throw new AssertionError(subject + " is not among " + report.get("refused"));
   }
 
   private void compile(String body, String members) throws IOException {

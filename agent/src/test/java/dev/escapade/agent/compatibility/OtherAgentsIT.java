@@ -1,7 +1,6 @@
 package dev.escapade.agent.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.sun.jdi.Bootstrap;
 import com.sun.jdi.VirtualMachine;
@@ -83,7 +82,6 @@ class OtherAgentsIT extends Comparison {
   @ParameterizedTest
   @MethodSource(JDKS)
   void openTelemetryMakesTheSameSpans(Jdk jdk) {
-    assumeTrue(THOROUGH, "its agent takes long to start; run with -Dthorough");
     String telemetry = "-javaagent:" + thirdParty("opentelemetry-javaagent.jar");
     List<String> expected = spans(jvm(jdk).flags(telemetry));
     assertThat(expected).hasSize(21);

@@ -95,7 +95,8 @@ public final class Samples {
             List.of(
                 new Event(3000, Event.Kind.REWRITE, "shop.Cart#total", "1 site"),
                 new Event(5000, Event.Kind.REVERT, "shop.Text#join", "no gain")),
-            List.of(new GuardEvent(4000, "jni", "libshop.so", 2)));
+            List.of(new GuardEvent(4000, "jni", "libshop.so", 2)),
+            List.of(new Snapshot.Refused("shop.Big#run", "too large")));
     return Report.of(
         snapshot,
         new Report.Run(42, "shop.Main", "17.0.1", Options.Mode.ADAPTIVE, false, 1000, 6000, null),
