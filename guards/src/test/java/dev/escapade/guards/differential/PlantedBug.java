@@ -55,7 +55,8 @@ enum PlantedBug {
           "Profile",
           "Rewrite",
           "Settings",
-          "SourceFrame");
+          "SourceFrame",
+          "text.UserLabels");
 
   /** Programs without this feature of the grammar are not worth trying. */
   final String feature;
