@@ -152,7 +152,7 @@ final class Input {
         || wanted.equals(method.name() + method.descriptor());
   }
 
-  private static ClassInfo findClass(Program program, String written) throws CommandException {
+  static ClassInfo findClass(Program program, String written) throws CommandException {
     String name = written.replace('.', '/');
     ClassInfo exact = program.find(name);
     if (exact != null) {

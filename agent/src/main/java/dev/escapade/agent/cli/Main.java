@@ -38,6 +38,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ExplainCommand.class,
       GraphCommand.class,
       AliasesCommand.class,
+      LocalityCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

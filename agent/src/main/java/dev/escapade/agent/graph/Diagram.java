@@ -20,6 +20,10 @@ public record Diagram(int version, String view, List<Vertex> nodes, List<Edge> e
     METHOD(""),
     UNREACHABLE("style=\"dashed,filled\", fillcolor=\"#fee2e2\""),
     UNKNOWN("shape=octagon, fillcolor=\"#fef9c3\""),
+    ACTIVITY("shape=ellipse, fillcolor=\"#dbeafe\""),
+    CONFINED("fillcolor=\"#dcfce7\""),
+    SHARED("fillcolor=\"#ffedd5\""),
+    REMOTE("color=\"#dc2626\", fontcolor=\"#dc2626\", penwidth=2"),
     FLOW(""),
     ARGUMENT("color=\"#2563eb\", fontcolor=\"#2563eb\""),
     RESULT("color=\"#15803d\", constraint=false"),
@@ -50,7 +54,7 @@ public record Diagram(int version, String view, List<Vertex> nodes, List<Edge> e
             List.of(
                 "digraph " + quote(view) + " {",
                 "  graph [fontname=Helvetica, fontsize=11, labeljust=l, color=\"#9ca3af\", rankdir="
-                    + (view.equals("calls") ? "LR" : "TB")
+                    + (view.equals("calls") || view.equals("locality") ? "LR" : "TB")
                     + "];",
                 "  node [fontname=monospace, fontsize=10, shape=box, style=filled, fillcolor=\"#f9fafb\", height=0.3];",
                 "  edge [fontname=Helvetica, fontsize=9];"));

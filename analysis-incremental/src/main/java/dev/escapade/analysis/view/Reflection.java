@@ -12,7 +12,8 @@ import java.util.Set;
 import org.objectweb.asm.Opcodes;
 
 /** Which methods a reflective lookup may hand out. What is not a constant may be anything. */
-final class Reflection {
+public final class Reflection {
+  private static final String LOOKUP = "java/lang/invoke/MethodHandles$Lookup";
   private static final Set<String> BY_NAME =
       Set.of("getMethod", "getDeclaredMethod", "findVirtual", "findStatic", "findSpecial", "bind");
   private static final Set<String> ALL = Set.of("getMethods", "getDeclaredMethods");
@@ -36,25 +37,35 @@ final class Reflection {
 
   private final Collection<MethodInfo> methods;
 
-  Reflection(Collection<MethodInfo> methods) {
+  public Reflection(Collection<MethodInfo> methods) {
     this.methods = methods;
   }
 
-  static boolean isCalledByTheJdk(MethodInfo method) {
+  public static boolean isCalledByTheJdk(MethodInfo method) {
     return HOOKS.contains(method.name())
         || (method.owner().is(Opcodes.ACC_ENUM) && method.name().equals("values"));
   }
 
-  List<MethodInfo> reachedBy(Node call, Member member) {
-    boolean lookup = member.owner().equals("java/lang/invoke/MethodHandles$Lookup");
-    boolean constructors =
-        CONSTRUCTORS.contains(member.name()) || member.is("java/util/ServiceLoader", "load");
-    if (!(lookup
+  /** Whether a call looks up methods or constructors. */
+  public static boolean looksUp(Member member) {
+    return (member.owner().equals(LOOKUP)
             || member.owner().equals("java/lang/Class")
             || member.owner().equals("java/util/ServiceLoader"))
-        || !(constructors || BY_NAME.contains(member.name()) || ALL.contains(member.name()))) {
+        && (findsConstructors(member)
+            || BY_NAME.contains(member.name())
+            || ALL.contains(member.name()));
+  }
+
+  private static boolean findsConstructors(Member member) {
+    return CONSTRUCTORS.contains(member.name()) || member.is("java/util/ServiceLoader", "load");
+  }
+
+  public List<MethodInfo> reachedBy(Node call, Member member) {
+    if (!looksUp(member)) {
       return List.of();
     }
+    boolean lookup = member.owner().equals(LOOKUP);
+    boolean constructors = findsConstructors(member);
     int first = lookup ? 1 : 0;
     ClassInfo type =
         call.input(first).op() instanceof Op.ClassConstant constant
