@@ -43,6 +43,7 @@ public final class Explainer {
 
   private final Set<String> unfitLabels = new ConcurrentSkipListSet<>();
   private final Optimizer optimizer;
+  private final HeapTrimmer heap = new HeapTrimmer();
   private final Program program;
   private final @Nullable PointsToAnalysis pointsTo;
 
@@ -134,6 +135,7 @@ public final class Explainer {
       all.add(compiled);
       Optional.ofNullable(compiled.rewrite).ifPresent(rewrites::add);
       progress.run();
+      heap.check();
     }
     try {
       if (!rewrites.isEmpty()) {

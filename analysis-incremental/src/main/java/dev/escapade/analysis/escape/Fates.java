@@ -7,12 +7,11 @@ import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import java.util.ArrayDeque;
+import java.util.BitSet;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.BiFunction;
 import org.objectweb.asm.Opcodes;
 
@@ -40,7 +39,7 @@ public final class Fates {
    */
   public Fates(Graph graph, boolean outermost, BiFunction<Node, Integer, Fate> inCallee) {
     this.uses = graph.uses();
-    this.cold = new ColdBlocks(graph);
+    this.cold = graph.flow().cold();
     this.outermost = outermost;
     this.inCallee = inCallee;
   }
@@ -73,14 +72,17 @@ public final class Fates {
       List<Node> operands = user.operands();
       for (int i = 0; i < operands.size(); i++) {
         Fate fate = operands.get(i).equals(value) ? atUse(user, i) : SPARED;
-        if (!fate.equals(SPARED)) {
+        if (!(fate instanceof Fate.Spared)) {
           sinks.putIfAbsent(user.isPhi() ? user.block().predecessors().get(i) : user.block(), fate);
         }
       }
     }
+    if (sinks.isEmpty()) {
+      return SPARED;
+    }
     Fate worst = SPARED;
-    Set<Block> seen = new HashSet<>();
-    Deque<Block> work = new ArrayDeque<>(sinks.isEmpty() ? List.of() : List.of(value.block()));
+    BitSet seen = new BitSet();
+    Deque<Block> work = new ArrayDeque<>(List.of(value.block()));
     while (!work.isEmpty()) {
       Block block = work.remove();
       Fate sink = sinks.get(block);
@@ -90,9 +92,12 @@ public final class Fates {
           || block.successors().contains(value.block())) {
         return SPARED;
       } else {
-        block.successors().stream()
-            .filter(next -> !cold.isCold(next) && seen.add(next))
-            .forEach(work::add);
+        for (Block next : block.successors()) {
+          if (!cold.isCold(next) && !seen.get(next.id())) {
+            seen.set(next.id());
+            work.add(next);
+          }
+        }
       }
     }
     return worst;

@@ -226,7 +226,7 @@ public final class Summaries {
               if (graph == null) {
                 return false;
               }
-              ColdBlocks cold = new ColdBlocks(graph);
+              ColdBlocks cold = graph.flow().cold();
               return graph.nodes().stream()
                   .allMatch(
                       each ->

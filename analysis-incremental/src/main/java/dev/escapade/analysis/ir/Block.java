@@ -15,6 +15,9 @@ public final class Block {
   @Nullable Node end;
   @Nullable Node thrower;
 
+  /** Whether it may hold something for {@link Graph#clean} to drop. */
+  boolean touched;
+
   Block(int id) {
     this.id = id;
   }
@@ -40,10 +43,19 @@ public final class Block {
   /** A fresh list of the phis, the nodes and the terminator. */
   public List<Node> all() {
     List<Node> all = new ArrayList<>(phis.size() + nodes.size() + 1);
-    all.addAll(phis);
-    all.addAll(nodes);
-    all.add(terminator());
+    addTo(all);
     return all;
+  }
+
+  // Not addAll, which would copy each list once more.
+  void addTo(List<Node> all) {
+    for (int i = 0; i < phis.size(); i++) {
+      all.add(phis.get(i));
+    }
+    for (int i = 0; i < nodes.size(); i++) {
+      all.add(nodes.get(i));
+    }
+    all.add(terminator());
   }
 
   public List<Block> predecessors() {

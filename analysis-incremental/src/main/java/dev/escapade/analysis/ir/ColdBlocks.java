@@ -14,17 +14,19 @@ public final class ColdBlocks {
     for (int i = blocks.size() - 1; i >= 0; i--) {
       Block block = blocks.get(i);
       Op end = block.terminator().op();
-      doomed[block.id()] =
-          end instanceof Op.Try
-              ? doomed[block.successor(0).id()]
-              : !(end instanceof Op.Return)
-                  && block.successors().stream().allMatch(next -> doomed[next.id()]);
+      boolean all = !(end instanceof Op.Return);
+      int edges = end instanceof Op.Try ? 1 : block.successors().size();
+      for (int edge = 0; edge < edges; edge++) {
+        all &= doomed[block.successor(edge).id()];
+      }
+      doomed[block.id()] = all;
     }
     for (Block block : blocks) {
-      ordinary[block.id()] =
-          block.equals(graph.entry())
-              || (!block.isLanding()
-                  && block.predecessors().stream().anyMatch(from -> ordinary[from.id()]));
+      boolean any = block.equals(graph.entry());
+      for (Block from : block.predecessors()) {
+        any |= ordinary[from.id()];
+      }
+      ordinary[block.id()] = any && !block.isLanding();
     }
   }
 

@@ -1,5 +1,7 @@
 package dev.escapade.analysis.ir;
 
+import java.util.List;
+
 /**
  * A comparison of two ints or, for the first two, of two references. In the order of the opcodes.
  */
@@ -11,6 +13,8 @@ public enum Condition {
   GT(4),
   LE(5);
 
+  private static final List<Condition> ALL = List.of(values());
+
   private final int offset;
 
   Condition(int offset) {
@@ -18,7 +22,7 @@ public enum Condition {
   }
 
   static Condition at(int offset) {
-    return values()[offset];
+    return ALL.get(offset);
   }
 
   /** The distance of this condition's opcode from {@code ifeq}, {@code if_icmpeq} or the like. */

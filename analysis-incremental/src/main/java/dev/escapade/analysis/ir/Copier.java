@@ -65,7 +65,7 @@ public final class Copier {
     for (Node original : copied) {
       Node copy = node(original);
       if (original.isPhi()) {
-        List<Block> from = original.block().predecessors().stream().map(this::block).toList();
+        List<Block> from = blocks(original.block().predecessors());
         for (Block predecessor : copy.block().predecessors()) {
           copy.inputs().add(node(original.input(from.indexOf(predecessor))));
         }
@@ -75,16 +75,18 @@ public final class Copier {
     }
   }
 
+  private List<Block> blocks(List<Block> originals) {
+    List<Block> copies = new ArrayList<>(originals.size());
+    originals.forEach(original -> copies.add(block(original)));
+    return copies;
+  }
+
   private Node shell(Node original, Block block) {
     Position position = positions.apply(original.position());
     Op op = original.op();
     if (op instanceof Op.Terminator terminator) {
       return target.end(
-          block,
-          terminator,
-          position,
-          List.of(),
-          original.block().successors().stream().map(this::block).toList());
+          block, terminator, position, List.of(), blocks(original.block().successors()));
     }
     if (original.isPhi()) {
       return target.addPhi(block, original.kind(), position, List.of());

@@ -12,7 +12,7 @@ public final class Dominators {
   private final int[] size;
 
   public Dominators(Graph graph) {
-    order = List.copyOf(graph.blocks());
+    order = graph.blocks();
     rank = new int[graph.blockBound()];
     for (int i = 0; i < order.size(); i++) {
       rank[order.get(i).id()] = i;

@@ -2,10 +2,8 @@ package dev.escapade.analysis.ir;
 
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.world.MethodInfo;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,6 +43,10 @@ public final class Graph {
   private final List<Node> parameters = new ArrayList<>();
   private final Map<Object, Node> constants = new HashMap<>();
   private List<Block> blocks = new ArrayList<>();
+
+  /** Null if an edge or a terminator has changed since the blocks were sorted. */
+  private @Nullable ControlFlow flow;
+
   private int nodeBound;
   private int blockBound;
 
@@ -85,13 +87,19 @@ public final class Graph {
 
   /** A fresh list of all nodes but the constants, in the order of {@link #blocks}. */
   public List<Node> nodes() {
-    List<Node> all = new ArrayList<>();
+    List<Node> all = new ArrayList<>(nodeCount());
     for (Block block : blocks) {
-      all.addAll(block.phis());
-      all.addAll(block.nodes());
-      all.add(block.terminator());
+      block.addTo(all);
     }
     return all;
+  }
+
+  int nodeCount() {
+    int count = 0;
+    for (Block block : blocks) {
+      count += block.phis().size() + block.nodes().size() + 1;
+    }
+    return count;
   }
 
   /** The number of operations, a rough measure of the code's size. */
@@ -101,6 +109,12 @@ public final class Graph {
       size += block.nodes().size() + (block.successors().size() > 1 ? 1 : 0);
     }
     return size;
+  }
+
+  /** What follows from the edges of a clean graph. It is kept for as long as they stay the same. */
+  public ControlFlow flow() {
+    ControlFlow known = flow;
+    return known != null ? known : new ControlFlow(this);
   }
 
   public int nodeBound() {
@@ -131,7 +145,12 @@ public final class Graph {
             : value instanceof Double d
                 ? List.of(kind, Double.doubleToRawLongBits(d))
                 : value == null ? kind : value;
-    return constants.computeIfAbsent(key, k -> create(new Op.Const(value), kind, start, List.of()));
+    Node known = constants.get(key);
+    if (known == null) {
+      known = create(new Op.Const(value), kind, start, List.of());
+      constants.put(key, known);
+    }
+    return known;
   }
 
   /** The default value of a field of this kind. */
@@ -191,6 +210,7 @@ public final class Graph {
   public Node addPhi(Block block, Kind kind, Position position, List<Node> inputs) {
     Node phi = create(new Op.Phi(), kind, position, inputs);
     phi.setBlock(block);
+    block.touched = true;
     block.phis().add(phi);
     return phi;
   }
@@ -205,6 +225,8 @@ public final class Graph {
     Node node = create(op, Kind.VOID, position, inputs);
     node.setBlock(block);
     block.end = node;
+    block.touched |= op instanceof Op.Try;
+    flow = null;
     block.thrower = op instanceof Op.Try ? block.nodes().get(block.nodes().size() - 1) : null;
     for (Block successor : successors) {
       block.successors().add(successor);
@@ -268,23 +290,27 @@ public final class Graph {
     Block tail = newBlock();
     List<Node> moved = block.nodes().subList(index, block.nodes().size());
     tail.nodes().addAll(moved);
+    tail.nodes().forEach(node -> node.setBlock(tail));
     moved.clear();
     moveEnd(block, tail);
     return tail;
   }
 
-  private static void moveEnd(Block from, Block to) {
+  private void moveEnd(Block from, Block to) {
+    flow = null;
+    to.touched |= from.touched;
     to.end = from.end;
     to.thrower = from.thrower;
     from.end = null;
     from.thrower = null;
     to.successors().clear();
-    to.successors().addAll(from.successors());
+    for (int i = 0; i < from.successors().size(); i++) {
+      to.successors().add(from.successor(i));
+    }
     from.successors().clear();
     for (Block successor : to.successors()) {
       successor.predecessors().set(successor.predecessors().indexOf(from), to);
     }
-    to.nodes().forEach(node -> node.setBlock(to));
     to.terminator().setBlock(to);
   }
 
@@ -325,25 +351,32 @@ public final class Graph {
    * throw, and unreachable blocks, and sorts the rest.
    */
   public void clean() {
-    boolean[] reached = new boolean[blockBound];
-    List<Block> order = new ArrayList<>();
-    Deque<Block> path = new ArrayDeque<>();
+    for (int i = 0; flow != null && i < blocks.size(); i++) {
+      sweep(blocks.get(i));
+    }
+    if (flow == null) {
+      sort();
+    }
+  }
+
+  private void sort() {
+    // For each block, one more than the number of its edges that have been followed.
     int[] next = new int[blockBound];
-    reached[entry.id()] = true;
+    List<Block> order = new ArrayList<>(blocks.size() + 8);
+    List<Block> path = new ArrayList<>();
+    next[entry.id()] = 1;
     sweep(entry);
-    path.push(entry);
+    path.add(entry);
     while (!path.isEmpty()) {
-      Block block = path.element();
-      int count = block.successors().size();
-      if (next[block.id()] == count) {
-        order.add(path.pop());
-        continue;
-      }
-      Block successor = block.successor(count - 1 - next[block.id()]++);
-      if (!reached[successor.id()]) {
-        reached[successor.id()] = true;
+      Block block = path.get(path.size() - 1);
+      int edge = block.successors().size() - next[block.id()]++;
+      if (edge < 0) {
+        order.add(path.remove(path.size() - 1));
+      } else if (next[block.successor(edge).id()] == 0) {
+        Block successor = block.successor(edge);
+        next[successor.id()] = 1;
         sweep(successor);
-        path.push(successor);
+        path.add(successor);
       }
     }
     Collections.reverse(order);
@@ -351,24 +384,32 @@ public final class Graph {
     for (Block block : order) {
       for (int i = block.predecessors().size() - 1; i >= 0; i--) {
         Block predecessor = block.predecessors().get(i);
-        if (!reached[predecessor.id()]) {
+        if (next[predecessor.id()] == 0) {
           removePredecessor(block, predecessor);
         }
       }
-      if (block.predecessors().size() == 1) {
+      if (block.predecessors().size() == 1 && !block.phis().isEmpty()) {
         block.phis().forEach(phi -> phi.replaceWith(phi.input(0)));
         block.phis().clear();
       }
     }
+    flow = new ControlFlow(this);
   }
 
   private void sweep(Block block) {
+    if (!block.touched) {
+      return;
+    }
     Node thrower = block.thrower;
     if (thrower != null && (thrower.isRemoved() || !thrower.mayThrow())) {
       takeOnly(block, 0);
     }
     block.phis().removeIf(Node::isRemoved);
     block.nodes().removeIf(Node::isRemoved);
+    block.touched = false;
+    if (block.predecessors().size() == 1 && !block.phis().isEmpty()) {
+      flow = null;
+    }
   }
 
   /** Joins each block to its only successor, where it is that block's only predecessor. */
@@ -379,25 +420,23 @@ public final class Graph {
           && block.end.op() instanceof Op.Goto
           && block.successor(0).predecessors().size() == 1) {
         Block successor = block.successor(0);
-        block.nodes().addAll(successor.nodes());
+        for (Node node : successor.nodes()) {
+          block.nodes().add(node);
+          node.setBlock(block);
+        }
         moveEnd(successor, block);
       }
     }
-    blocks.removeIf(block -> block.end == null);
+    if (flow == null) {
+      // Merging keeps the order. A caller may still be walking the old list.
+      blocks = new ArrayList<>(blocks);
+      blocks.removeIf(block -> block.end == null);
+      flow = new ControlFlow(this);
+    }
   }
 
   /** For each node id, the nodes that have it as an input, once per use. */
   public List<List<Node>> uses() {
-    List<Node> none = List.of();
-    List<List<Node>> uses = new ArrayList<>(Collections.nCopies(nodeBound, none));
-    for (Node node : nodes()) {
-      for (Node input : node.inputs()) {
-        if (uses.get(input.id()).isEmpty()) {
-          uses.set(input.id(), new ArrayList<>(2));
-        }
-        uses.get(input.id()).add(node);
-      }
-    }
-    return uses;
+    return new Uses(this);
   }
 }

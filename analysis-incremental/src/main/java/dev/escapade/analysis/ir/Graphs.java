@@ -15,7 +15,7 @@ public final class Graphs {
           .executor(Runnable::run)
           .maximumWeight(MAX_CACHED_NODES)
           .<MethodInfo, Built>weigher(
-              (method, built) -> built.graph == null ? 4 : built.graph.nodes().size() + 8)
+              (method, built) -> built.graph == null ? 4 : built.graph.nodeCount() + 8)
           .recordStats()
           .build();
 
@@ -55,7 +55,11 @@ public final class Graphs {
 
   /** Follows all forwarding, after which reading a graph no longer writes to it. */
   public static Graph settle(Graph graph) {
-    graph.nodes().forEach(Node::inputs);
+    for (Node node : graph.nodes()) {
+      for (int i = 0; i < node.inputs().size(); i++) {
+        var unused = node.input(i);
+      }
+    }
     return graph;
   }
 

@@ -18,7 +18,14 @@ public enum Kind {
   }
 
   public static Kind of(Type type) {
-    return of(type.getDescriptor());
+    return switch (type.getSort()) {
+      case Type.LONG -> LONG;
+      case Type.FLOAT -> FLOAT;
+      case Type.DOUBLE -> DOUBLE;
+      case Type.OBJECT, Type.ARRAY -> REF;
+      case Type.VOID -> VOID;
+      default -> INT;
+    };
   }
 
   public static Kind of(String descriptor) {
@@ -30,6 +37,10 @@ public enum Kind {
       case 'V' -> VOID;
       default -> INT;
     };
+  }
+
+  char letter() {
+    return descriptor.charAt(0);
   }
 
   /** The widest type of this kind. */

@@ -11,16 +11,18 @@ import java.util.Set;
 public record Loop(Block header, Set<Block> body) {
   /** The natural loops of a clean graph, outer before inner. Irreducible cycles are not loops. */
   public static List<Loop> all(Graph graph) {
-    Dominators dominators = new Dominators(graph);
+    return new ArrayList<>(graph.flow().loops());
+  }
+
+  static List<Loop> find(Graph graph, Dominators dominators) {
+    Deque<Block> work = new ArrayDeque<>();
     List<Loop> loops = new ArrayList<>();
     for (Block header : graph.blocks()) {
-      if (header.predecessors().size() < 2) {
-        continue;
+      for (Block from : header.predecessors()) {
+        if (dominators.dominates(header, from)) {
+          work.add(from);
+        }
       }
-      Deque<Block> work = new ArrayDeque<>();
-      header.predecessors().stream()
-          .filter(from -> dominators.dominates(header, from))
-          .forEach(work::add);
       if (!work.isEmpty()) {
         Set<Block> body = new HashSet<>(List.of(header));
         while (!work.isEmpty()) {
@@ -38,7 +40,7 @@ public record Loop(Block header, Set<Block> body) {
   /** For each block id, the number of loops around the block. */
   public static int[] depths(Graph graph) {
     int[] depths = new int[graph.blockBound()];
-    for (Loop loop : all(graph)) {
+    for (Loop loop : graph.flow().loops()) {
       loop.body.forEach(block -> depths[block.id()]++);
     }
     return depths;

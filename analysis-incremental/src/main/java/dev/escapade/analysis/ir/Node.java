@@ -1,6 +1,5 @@
 package dev.escapade.analysis.ir;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +13,7 @@ public final class Node {
   private final int id;
   private Kind kind;
   private final Position position;
-  private final List<Node> inputs;
+  private final Inputs inputs;
   private Op op;
   private @Nullable Block block;
   private @Nullable Node replacement;
@@ -27,7 +26,7 @@ public final class Node {
     this.op = op;
     this.kind = kind;
     this.position = position;
-    this.inputs = new ArrayList<>(inputs);
+    this.inputs = new Inputs(inputs);
   }
 
   /** Unique in the graph, and below {@link Graph#nodeBound}. */
@@ -41,6 +40,14 @@ public final class Node {
 
   public void setOp(Op op) {
     this.op = op;
+    touch();
+  }
+
+  /** Makes the next {@link Graph#clean} look at the block. */
+  private void touch() {
+    if (block != null) {
+      block.touched = true;
+    }
   }
 
   public Kind kind() {
@@ -66,27 +73,19 @@ public final class Node {
   }
 
   public Node input(int index) {
-    Node input = inputs.get(index);
-    if (input.replacement != null) {
-      input = input.current();
-      inputs.set(index, input);
-    }
-    return input;
+    return inputs.get(index);
   }
 
   /** The node's own, modifiable list of inputs: the operands, then the values of its resume. */
   public List<Node> inputs() {
-    for (int i = 0; i < inputs.size(); i++) {
-      if (inputs.get(i).replacement != null) {
-        inputs.set(i, inputs.get(i).current());
-      }
-    }
     return inputs;
   }
 
   /** The inputs that the operation itself uses. */
   public List<Node> operands() {
-    return resume == null ? inputs() : inputs().subList(0, inputs.size() - resume.size());
+    return resume == null || resume.size() == 0
+        ? inputs()
+        : inputs().subList(0, inputs.size() - resume.size());
   }
 
   /** The inputs that belong to the resume. */
@@ -100,8 +99,8 @@ public final class Node {
 
   /** Replaces the resume and its values. */
   public void setResume(@Nullable Resume next, List<Node> state) {
-    List<Node> values = List.copyOf(state);
-    state().clear();
+    List<Node> values = state.isEmpty() ? List.of() : List.copyOf(state);
+    inputs.removeRange(inputs.size() - (resume == null ? 0 : resume.size()), inputs.size());
     resume = next;
     inputs.addAll(values);
   }
@@ -109,6 +108,7 @@ public final class Node {
   void inherit(Node original) {
     resume = original.resume;
     safe = original.safe;
+    inputs.reserve(original.inputs.size());
   }
 
   /** This node, or what has replaced it. */
@@ -129,12 +129,17 @@ public final class Node {
       throw new IllegalArgumentException("node replaces itself: " + this);
     }
     replacement = target;
-    removed = true;
+    remove();
   }
 
   /** Removes a node whose result, if it has one, is unused. */
   public void remove() {
     removed = true;
+    touch();
+  }
+
+  boolean isReplaced() {
+    return replacement != null;
   }
 
   public boolean isRemoved() {
@@ -143,7 +148,10 @@ public final class Node {
 
   /** Records that this node has been proved not to throw. */
   public void markSafe() {
-    safe = true;
+    if (!safe) {
+      safe = true;
+      touch();
+    }
   }
 
   /** Whether the node can throw. Running out of memory counts only where the source allocates. */

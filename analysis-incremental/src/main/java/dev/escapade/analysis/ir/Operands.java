@@ -2,6 +2,7 @@ package dev.escapade.analysis.ir;
 
 import dev.escapade.analysis.Refusal;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.objectweb.asm.Opcodes;
 
@@ -21,22 +22,22 @@ final class Operands {
 
   /** Pops values of these kinds, and returns them deepest first. */
   List<Node> pop(List<Kind> kinds) {
-    if (kinds.size() > values.size()) {
-      throw new Refusal("malformed code: the operand stack underflows");
+    Node[] popped = new Node[kinds.size()];
+    for (int i = popped.length - 1; i >= 0; i--) {
+      popped[i] = pop(kinds.get(i));
     }
-    List<Node> top = values.subList(values.size() - kinds.size(), values.size());
-    List<Node> popped = new ArrayList<>(top);
-    top.clear();
-    for (int i = 0; i < kinds.size(); i++) {
-      if (popped.get(i).kind() != kinds.get(i)) {
-        throw new Refusal("malformed code: an operand has the wrong type");
-      }
-    }
-    return popped;
+    return Arrays.asList(popped);
   }
 
   Node pop(Kind kind) {
-    return pop(List.of(kind)).get(0);
+    if (values.isEmpty()) {
+      throw new Refusal("malformed code: the operand stack underflows");
+    }
+    Node top = values.remove(values.size() - 1);
+    if (top.kind() != kind) {
+      throw new Refusal("malformed code: an operand has the wrong type");
+    }
+    return top;
   }
 
   /** Runs one of the instructions from {@code pop} to {@code swap}. */

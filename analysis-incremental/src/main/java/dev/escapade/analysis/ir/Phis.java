@@ -17,7 +17,11 @@ public final class Phis {
   /** Prunes a clean graph, leaves it clean, and says whether any phi went. */
   public static boolean prune(Graph graph) {
     List<Node> phis = new ArrayList<>();
-    graph.blocks().forEach(block -> phis.addAll(block.phis()));
+    for (Block block : graph.blocks()) {
+      if (!block.phis().isEmpty()) {
+        phis.addAll(block.phis());
+      }
+    }
     if (phis.isEmpty()) {
       return false;
     }
@@ -25,7 +29,7 @@ public final class Phis {
     dropUnused(graph, phis);
     boolean changed = false;
     for (Block block : graph.blocks()) {
-      changed |= block.phis().removeIf(Node::isRemoved);
+      changed |= !block.phis().isEmpty() && block.phis().removeIf(Node::isRemoved);
     }
     return changed;
   }
@@ -65,20 +69,26 @@ public final class Phis {
     boolean[] used = new boolean[graph.nodeBound()];
     Deque<Node> work = new ArrayDeque<>();
     for (Block block : graph.blocks()) {
-      work.addAll(block.nodes());
-      work.add(block.terminator());
+      for (Node node : block.nodes()) {
+        markInputs(node, used, work);
+      }
+      markInputs(block.terminator(), used, work);
     }
     while (!work.isEmpty()) {
-      for (Node input : work.remove().inputs()) {
-        if (input.isPhi() && !used[input.id()]) {
-          used[input.id()] = true;
-          work.add(input);
-        }
-      }
+      markInputs(work.remove(), used, work);
     }
     for (Node phi : phis) {
       if (!used[phi.id()]) {
         phi.remove();
+      }
+    }
+  }
+
+  private static void markInputs(Node user, boolean[] used, Deque<Node> work) {
+    for (Node input : user.inputs()) {
+      if (input.isPhi() && !used[input.id()]) {
+        used[input.id()] = true;
+        work.add(input);
       }
     }
   }

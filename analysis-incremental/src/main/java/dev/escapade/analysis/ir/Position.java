@@ -30,7 +30,18 @@ public record Position(MethodInfo method, int index, int line, @Nullable Positio
 
   /** Names this position across compilations and runs, as long as the code stays the same. */
   public String key() {
-    return (caller == null ? "" : caller.key() + ">") + method + "@" + index;
+    StringBuilder key = new StringBuilder(128 * (depth() + 1));
+    appendKey(key);
+    return key.toString();
+  }
+
+  private void appendKey(StringBuilder key) {
+    if (caller != null) {
+      caller.appendKey(key);
+      key.append('>');
+    }
+    key.append(context().name()).append('.').append(method.name()).append(method.descriptor());
+    key.append('@').append(index);
   }
 
   // Written out because a record's own methods are slow until the JIT has compiled them.

@@ -12,6 +12,7 @@ public final class Resume {
   private final Node call;
   private final List<Node> live;
   private final int locks;
+  private final int size;
 
   /**
    * One copy of a method's code in the graph being optimised.
@@ -40,6 +41,7 @@ public final class Resume {
     this.call = call;
     this.live = live;
     this.locks = locks;
+    this.size = live.size() + (frame.caller == null ? 0 : frame.caller.size);
   }
 
   public Frame frame() {
@@ -56,7 +58,6 @@ public final class Resume {
 
   /** The number of values in all frames. */
   public int size() {
-    Resume caller = frame.caller();
-    return live.size() + (caller == null ? 0 : caller.size());
+    return size;
   }
 }

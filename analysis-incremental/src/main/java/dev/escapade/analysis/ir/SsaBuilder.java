@@ -4,7 +4,6 @@ import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.world.MethodInfo;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -65,7 +64,7 @@ public final class SsaBuilder {
     this.code = code;
     this.instructions = code.instructions.toArray();
     this.positions = positions(method, instructions);
-    this.at = Arrays.stream(positions).filter(p -> p.line() >= 0).findFirst().orElse(positions[0]);
+    this.at = firstWithLine(positions);
     this.graph =
         new Graph(
             at, Instruction.argumentKinds(code.desc, (code.access & Opcodes.ACC_STATIC) == 0));
@@ -110,10 +109,23 @@ public final class SsaBuilder {
       if (instructions[i] instanceof LineNumberNode number) {
         line = number.line;
       }
-      positions[i] = new Position(method, ordinal, line, null);
+      Position last = i == 0 ? null : positions[i - 1];
+      positions[i] =
+          last != null && last.index() == ordinal && last.line() == line
+              ? last
+              : new Position(method, ordinal, line, null);
       ordinal += instructions[i].getOpcode() >= 0 ? 1 : 0;
     }
     return positions;
+  }
+
+  private static Position firstWithLine(Position[] positions) {
+    for (Position position : positions) {
+      if (position.line() >= 0) {
+        return position;
+      }
+    }
+    return positions[0];
   }
 
   private Graph run(boolean lock) {
@@ -166,8 +178,7 @@ public final class SsaBuilder {
   }
 
   private Variable local(int slot, Kind kind) {
-    return variables.computeIfAbsent(
-        slot * 128 + kind.type().getDescriptor().charAt(0), key -> new Variable(kind));
+    return variables.computeIfAbsent(slot * 128 + kind.letter(), key -> new Variable(kind));
   }
 
   private Variable stackSlot(int depth, Kind kind) {
@@ -189,7 +200,7 @@ public final class SsaBuilder {
   }
 
   private void leave(Block from, LabelNode label, List<Node> values) {
-    List<Kind> kinds = values.stream().map(Node::kind).toList();
+    List<Kind> kinds = values.isEmpty() ? List.of() : values.stream().map(Node::kind).toList();
     Start start = starts.get(label);
     if (start == null) {
       start = new Start(graph.newBlock(), code.instructions.indexOf(label), kinds);
@@ -376,6 +387,9 @@ public final class SsaBuilder {
 
   /** The block that picks a handler for the current instruction, or null if none covers it. */
   private @Nullable Block dispatcher() {
+    if (methodLock == null && code.tryCatchBlocks.isEmpty()) {
+      return null;
+    }
     List<TryCatchBlockNode> ranges = new ArrayList<>();
     for (TryCatchBlockNode range : code.tryCatchBlocks) {
       if (code.instructions.indexOf(range.start) <= index

@@ -3,8 +3,8 @@ package dev.escapade.analysis.world;
 import dev.escapade.analysis.Refusal;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -32,6 +32,7 @@ public final class ClassInfo {
   private final List<String> interfaces;
   private volatile @Nullable Members members;
   private volatile long fingerprint;
+  private @Nullable String packageName;
   volatile @Nullable List<ClassInfo> supertypes;
 
   private ClassInfo(byte[] bytes, Loader loader, String module, boolean platform) {
@@ -110,7 +111,12 @@ public final class ClassInfo {
   }
 
   public String packageName() {
-    return name.substring(0, Math.max(0, name.lastIndexOf('/')));
+    String known = packageName;
+    if (known == null) {
+      known = name.substring(0, Math.max(0, name.lastIndexOf('/')));
+      packageName = known;
+    }
+    return known;
   }
 
   /** Whether both classes are in one run-time package (JVMS 5.3). */
@@ -171,11 +177,15 @@ public final class ClassInfo {
   }
 
   public Collection<MethodInfo> methods() {
-    return members().methods.values();
+    return members().methods;
   }
 
   public @Nullable MethodInfo method(String methodName, String descriptor) {
-    return members().methods.get(methodName + descriptor);
+    MethodInfo method = members().byName.get(methodName);
+    while (method != null && !method.descriptor().equals(descriptor)) {
+      method = method.overload;
+    }
+    return method;
   }
 
   public @Nullable FieldInfo field(String fieldName, String descriptor) {
@@ -220,7 +230,8 @@ public final class ClassInfo {
 
   private final class Members extends ClassVisitor {
     final List<FieldInfo> fields = new ArrayList<>();
-    final Map<String, MethodInfo> methods = new LinkedHashMap<>();
+    final List<MethodInfo> methods = new ArrayList<>();
+    final Map<String, MethodInfo> byName = new HashMap<>();
     final Set<String> nest = new HashSet<>();
     final List<String> permitted = new ArrayList<>();
     @Nullable String sourceFile;
@@ -269,7 +280,8 @@ public final class ClassInfo {
         @Nullable String signature,
         String @Nullable [] thrown) {
       MethodInfo info = new MethodInfo(ClassInfo.this, method, descriptor, access);
-      methods.put(method + descriptor, info);
+      methods.add(info);
+      info.overload = byName.put(method, info);
       if (!platform) {
         return null;
       }

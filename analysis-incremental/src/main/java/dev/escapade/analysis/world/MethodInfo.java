@@ -17,6 +17,9 @@ public final class MethodInfo {
   private boolean intrinsic;
   private boolean pinned;
 
+  /** The previous method of this name in the class. */
+  @Nullable MethodInfo overload;
+
   MethodInfo(ClassInfo owner, String name, String descriptor, int access) {
     this.owner = owner;
     this.name = name;

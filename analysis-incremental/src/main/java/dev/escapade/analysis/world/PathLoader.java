@@ -35,6 +35,7 @@ public final class PathLoader implements Loader, Closeable {
   private final List<JarFile> jars = new ArrayList<>();
   private final Map<String, Source> sources = new TreeMap<>();
   private final Map<String, Optional<ClassInfo>> classes = new ConcurrentHashMap<>();
+  private final Map<ClassInfo, List<ClassInfo>> subtypes = new HashMap<>();
   private @Nullable Map<String, List<ClassInfo>> children;
 
   private interface Source {
@@ -77,8 +78,14 @@ public final class PathLoader implements Loader, Closeable {
 
   @Override
   public @Nullable ClassInfo find(String name) {
-    ClassInfo inherited = parent.find(name);
-    return inherited != null ? inherited : classes.computeIfAbsent(name, this::read).orElse(null);
+    Optional<ClassInfo> known = classes.get(name);
+    if (known == null) {
+      ClassInfo inherited = parent.find(name);
+      known =
+          classes.computeIfAbsent(
+              name, key -> inherited != null ? Optional.of(inherited) : read(key));
+    }
+    return known.orElse(null);
   }
 
   private Optional<ClassInfo> read(String name) {
@@ -96,6 +103,10 @@ public final class PathLoader implements Loader, Closeable {
 
   @Override
   public synchronized List<ClassInfo> subtypesOf(ClassInfo type) {
+    return subtypes.computeIfAbsent(type, this::findSubtypes);
+  }
+
+  private List<ClassInfo> findSubtypes(ClassInfo type) {
     if (children == null) {
       children = new HashMap<>();
       for (String name : sources.keySet()) {

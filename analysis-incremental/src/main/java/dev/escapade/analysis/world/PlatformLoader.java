@@ -28,12 +28,12 @@ public final class PlatformLoader implements Loader {
 
   @Override
   public @Nullable ClassInfo find(String name) {
-    ModuleReference module = packages.get(name.substring(0, Math.max(0, name.lastIndexOf('/'))));
-    if (module == null) {
-      return null;
-    }
     Optional<ClassInfo> known = classes.get(name);
     if (known == null) {
+      ModuleReference module = packages.get(name.substring(0, Math.max(0, name.lastIndexOf('/'))));
+      if (module == null) {
+        return null;
+      }
       // Reading may load JDK classes and so re-enter an agent: hold no lock of the map meanwhile.
       Optional<ClassInfo> read = read(module, name);
       known = Objects.requireNonNullElse(classes.putIfAbsent(name, read), read);

@@ -25,7 +25,7 @@ public final class GuardPruning {
 
   public static void run(Attempt attempt) {
     Graph graph = attempt.graph();
-    Dominators dominators = new Dominators(graph);
+    Dominators dominators = graph.flow().dominators();
     // The guards that cover the end of each block; empty if some path is not covered.
     Map<Block, Set<Node>> atEnd = new HashMap<>();
     Map<Node, Set<Node>> covered = new LinkedHashMap<>();

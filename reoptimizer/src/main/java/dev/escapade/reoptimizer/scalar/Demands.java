@@ -30,10 +30,7 @@ final class Demands {
   private final Map<Node, Integer> overall = new HashMap<>();
 
   Demands(Graph graph, Web web) {
-    List<Node> users =
-        graph.nodes().stream()
-            .filter(node -> node.inputs().stream().anyMatch(web::contains))
-            .toList();
+    List<Node> users = graph.nodes().stream().filter(web::isUsedBy).toList();
     for (boolean changed = true; changed; ) {
       changed = false;
       for (Node user : users) {

@@ -115,7 +115,7 @@ public final class ScalarReplacement {
   private static boolean replace(Attempt attempt, Web web) {
     Graph graph = attempt.graph();
     WebAnalysis analysis = new WebAnalysis(attempt, web);
-    ColdBlocks cold = new ColdBlocks(graph);
+    ColdBlocks cold = graph.flow().cold();
     Set<Block> deoptimizing = new HashSet<>();
     for (int i = graph.blocks().size() - 1; i >= 0; i--) {
       Block block = graph.blocks().get(i);

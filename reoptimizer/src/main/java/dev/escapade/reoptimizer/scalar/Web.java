@@ -73,4 +73,13 @@ record Web(Map<Node, Integer> sites, List<Shape> shapes, Set<Node> values) {
         .orElseThrow()
         .getKey();
   }
+
+  boolean isUsedBy(Node user) {
+    for (Node input : user.inputs()) {
+      if (contains(input)) {
+        return true;
+      }
+    }
+    return false;
+  }
 }

@@ -27,6 +27,7 @@ final class WebAnalysis {
   private final Demands demands;
   private final Map<Block, Point> atStart = new HashMap<>();
   private final Map<Node, Point> before = new LinkedHashMap<>();
+  private final Map<Block, List<Node>> involved = new HashMap<>();
   private final Set<Node> pinnedLocks = new HashSet<>();
   private boolean changed;
 
@@ -90,22 +91,30 @@ final class WebAnalysis {
 
   /** The web's phis that an edge sets, each with its input. */
   Map<Node, Node> moves(Block from) {
+    if (!(from.terminator().op() instanceof Op.Goto) || from.successor(0).phis().isEmpty()) {
+      return Map.of();
+    }
     Map<Node, Node> moves = new LinkedHashMap<>();
-    if (from.terminator().op() instanceof Op.Goto) {
-      Block to = from.successor(0);
-      to.phis().stream()
-          .filter(web::contains)
-          .forEach(phi -> moves.put(phi, phi.input(to.predecessors().indexOf(from))));
+    Block to = from.successor(0);
+    for (Node phi : to.phis()) {
+      if (web.contains(phi)) {
+        moves.put(phi, phi.input(to.predecessors().indexOf(from)));
+      }
     }
     return moves;
   }
 
   /** The phis that an edge gives a value to. */
   List<Node> receivers(Block from, Node value) {
-    return moves(from).entrySet().stream()
-        .filter(move -> move.getValue().equals(value))
-        .map(Map.Entry::getKey)
-        .toList();
+    List<Node> phis = new ArrayList<>();
+    moves(from)
+        .forEach(
+            (phi, input) -> {
+              if (input.equals(value)) {
+                phis.add(phi);
+              }
+            });
+    return phis;
   }
 
   /**
@@ -168,18 +177,24 @@ final class WebAnalysis {
   private void visit(Block block) {
     Point start = atStart.get(block);
     Point point = start == null ? new Point(new HashMap<>(), new ArrayList<>()) : start.copy();
-    for (Node node : block.all()) {
-      if (!node.isPhi()
-          && (web.contains(node)
-              || node.inputs().stream().anyMatch(web::contains)
-              || (node.op() instanceof Op.Goto && !moves(block).isEmpty()))) {
-        before.put(node, point.copy());
-        transfer(node, point);
-      }
+    for (Node node : involved.computeIfAbsent(block, this::findInvolved)) {
+      before.put(node, point.copy());
+      transfer(node, point);
     }
     for (int edge = 0; start != null && edge < block.successors().size(); edge++) {
-      follow(block, edge, point.copy());
+      follow(block, edge, edge == block.successors().size() - 1 ? point : point.copy());
     }
+  }
+
+  private List<Node> findInvolved(Block block) {
+    List<Node> nodes = block.all();
+    nodes.removeIf(
+        node ->
+            node.isPhi()
+                || !(web.contains(node)
+                    || web.isUsedBy(node)
+                    || (node.op() instanceof Op.Goto && !moves(block).isEmpty())));
+    return nodes;
   }
 
   private void transfer(Node node, Point point) {
@@ -222,12 +237,12 @@ final class WebAnalysis {
         point.states.put(value, point.of(value) | States.materialized(point.of(value), failing));
       }
     }
-    for (Node value : List.copyOf(point.states.keySet())) {
-      int states = point.of(value) & statesTaking(block, edge, value);
-      if (states == 0 && point.of(value) != 0) {
+    for (Map.Entry<Node, Integer> entry : point.states.entrySet()) {
+      int states = entry.getValue() & statesTaking(block, edge, entry.getKey());
+      if (states == 0 && entry.getValue() != 0) {
         return;
       }
-      point.states.put(value, states);
+      entry.setValue(states);
     }
     Point known = atStart.get(successor);
     if (known == null) {
@@ -236,8 +251,8 @@ final class WebAnalysis {
       changed = true;
     }
     for (Node value : web.values()) {
-      if ((isLive(value, successor) || (value.isPhi() && value.block().equals(successor)))
-          && (point.of(value) & ~known.of(value)) != 0) {
+      if ((point.of(value) & ~known.of(value)) != 0
+          && (isLive(value, successor) || (value.isPhi() && value.block().equals(successor)))) {
         known.states.put(value, known.of(value) | point.of(value));
         changed = true;
       }

@@ -19,21 +19,29 @@ public final class DeadCode {
     boolean[] needed = new boolean[graph.nodeBound()];
     Deque<Node> work = new ArrayDeque<>();
     for (Node node : nodes) {
-      if (!isPure(node)) {
+      if (!needed[node.id()] && !isPure(node)) {
         needed[node.id()] = true;
-        work.add(node);
+        markInputs(node, needed, work);
       }
     }
     while (!work.isEmpty()) {
-      for (Node input : work.remove().inputs()) {
-        if (!needed[input.id()]) {
-          needed[input.id()] = true;
-          work.add(input);
-        }
+      markInputs(work.remove(), needed, work);
+    }
+    for (Node node : nodes) {
+      if (!needed[node.id()]) {
+        node.remove();
       }
     }
-    nodes.stream().filter(node -> !needed[node.id()]).forEach(Node::remove);
     graph.clean();
+  }
+
+  private static void markInputs(Node user, boolean[] needed, Deque<Node> work) {
+    for (Node input : user.inputs()) {
+      if (!needed[input.id()]) {
+        needed[input.id()] = true;
+        work.add(input);
+      }
+    }
   }
 
   private static boolean isPure(Node node) {

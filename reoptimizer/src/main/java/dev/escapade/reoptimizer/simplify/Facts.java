@@ -1,6 +1,7 @@
 package dev.escapade.reoptimizer.simplify;
 
 import dev.escapade.analysis.ir.Block;
+import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Dominators;
 import dev.escapade.analysis.ir.Graph;
@@ -14,7 +15,6 @@ import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.LambdaShape;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -33,11 +33,39 @@ final class Facts {
   private final Graph graph;
   private final Shapes shapes;
   private final Dominators dominators;
-  private final Map<Object, List<Map.Entry<Block, Object>>> learnt = new HashMap<>();
+  private final Map<Object, Fact> learnt = new HashMap<>();
   private Block here;
 
   /** The key of the fact that a value is not null. */
-  record NonNull(Node value) {}
+  record NonNull(Node value) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof NonNull that && value.equals(that.value);
+    }
+
+    @Override
+    public int hashCode() {
+      return value.id();
+    }
+  }
+
+  /** The key of a comparison's result. A condition and its opposite have one key. */
+  private record Comparison(int pair, Node left, Node right) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Comparison that
+          && pair == that.pair
+          && left.equals(that.left)
+          && right.equals(that.right);
+    }
+
+    @Override
+    public int hashCode() {
+      return (left.id() * 1021 + right.id()) * 3 + pair;
+    }
+  }
+
+  private record Fact(Block from, Object value, @Nullable Fact earlier) {}
 
   /** The key of a value's exact class. */
   record Exact(Node value) {}
@@ -48,7 +76,7 @@ final class Facts {
   Facts(Graph graph, Shapes shapes) {
     this.graph = graph;
     this.shapes = shapes;
-    this.dominators = new Dominators(graph);
+    this.dominators = graph.flow().dominators();
     this.here = graph.entry();
   }
 
@@ -58,21 +86,32 @@ final class Facts {
 
   /** Records a fact for the rest of {@code from} and all that it dominates. */
   void learn(Block from, Object key, Object value) {
-    learnt.computeIfAbsent(key, k -> new ArrayList<>(2)).add(Map.entry(from, value));
+    learnt.put(key, new Fact(from, value, learnt.get(key)));
+  }
+
+  void learn(Block from, Condition condition, Node left, Node right) {
+    learn(from, new Comparison(condition.offset() / 2, left, right), condition);
+  }
+
+  /** Whether a condition holds here, or null if that is not known. */
+  @Nullable Boolean holds(Condition condition, Node left, Node right) {
+    return recall(new Comparison(condition.offset() / 2, left, right)) instanceof Condition known
+        ? known == condition
+        : null;
   }
 
   @Nullable Object recall(Object key) {
-    List<Map.Entry<Block, Object>> entries = learnt.getOrDefault(key, List.of());
-    for (int i = entries.size() - 1; i >= 0; i--) {
-      if (dominators.dominates(entries.get(i).getKey(), here)) {
-        return entries.get(i).getValue();
+    for (Fact fact = learnt.get(key); fact != null; fact = fact.earlier) {
+      if (dominators.dominates(fact.from, here)) {
+        return fact.value;
       }
     }
     return null;
   }
 
   boolean isNonNull(Node value) {
-    return recall(new NonNull(value)) != null || isNeverNull(value, MAX_PHI_DEPTH, new HashSet<>());
+    return recall(new NonNull(value)) != null
+        || isNeverNull(value, MAX_PHI_DEPTH, value.isPhi() ? new HashSet<>() : Set.of());
   }
 
   private boolean isNeverNull(Node value, int depth, Set<Node> seen) {

@@ -20,7 +20,11 @@ final class JumpThreading {
   static boolean run(Graph graph) {
     graph.mergeBlocks();
     int[] uses = new int[graph.nodeBound()];
-    graph.nodes().forEach(node -> node.inputs().forEach(input -> uses[input.id()]++));
+    for (Node node : graph.nodes()) {
+      for (Node input : node.inputs()) {
+        uses[input.id()]++;
+      }
+    }
     boolean changed = false;
     for (Block block : List.copyOf(graph.blocks())) {
       Node end = block.terminator();

@@ -25,7 +25,17 @@ import org.objectweb.asm.Opcodes;
 final class LoadElimination {
   private static final int MAX_KNOWN = 64;
 
-  private record Place(Node object, FieldInfo field) {}
+  private record Place(Node object, FieldInfo field) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Place that && object.equals(that.object) && field.equals(that.field);
+    }
+
+    @Override
+    public int hashCode() {
+      return 31 * object.id() + field.name().hashCode();
+    }
+  }
 
   private LoadElimination() {}
 
@@ -34,6 +44,14 @@ final class LoadElimination {
     Map<Block, Map<Place, Node>> atEnd = new HashMap<>();
     boolean changed = false;
     for (Block block : graph.blocks()) {
+      if (block.nodes().isEmpty() && block.predecessors().size() == 1) {
+        // Nothing changes here, so the map can be shared.
+        Map<Place, Node> same = atEnd.get(block.predecessors().get(0));
+        if (same != null && !block.isLanding()) {
+          atEnd.put(block, same);
+        }
+        continue;
+      }
       Map<Place, Node> known = atStart(block, atEnd);
       for (Node node : block.nodes()) {
         FieldInfo field = node.op() instanceof Op.Field access ? access.resolve() : null;
@@ -45,11 +63,14 @@ final class LoadElimination {
             && summaries.isQuiet(node)) {
           // Only reflection or native code writes a final field, and a quiet call runs neither.
           known.keySet().removeIf(place -> !place.field.is(Opcodes.ACC_FINAL));
-        } else if (node.isCall() ? !Declared.isBoxing(node) : mayRunOtherCode(node, field)) {
+        } else if (!known.isEmpty()
+            && (node.isCall() ? !Declared.isBoxing(node) : mayRunOtherCode(node, field))) {
           known.clear();
         }
       }
-      atEnd.put(block, known);
+      if (!known.isEmpty()) {
+        atEnd.put(block, known);
+      }
     }
     return changed;
   }
@@ -68,7 +89,9 @@ final class LoadElimination {
 
   private static Map<Place, Node> atStart(Block block, Map<Block, Map<Place, Node>> atEnd) {
     Map<Place, Node> known = new HashMap<>();
-    for (int i = 0; i < block.predecessors().size() && !block.isLanding(); i++) {
+    for (int i = 0;
+        i < block.predecessors().size() && !atEnd.isEmpty() && !block.isLanding();
+        i++) {
       Map<Place, Node> incoming = atEnd.getOrDefault(block.predecessors().get(i), Map.of());
       if (i == 0) {
         known.putAll(incoming);

@@ -225,12 +225,11 @@ public final class Simplifier {
         return condition.holds(0, first.same(second) ? 0 : 1);
       }
     }
-    return (Boolean) facts.recall(new Facts.Done(new Op.If(condition), List.of(left, right)));
+    return facts.holds(condition, left, right);
   }
 
   private void learn(Block from, Condition condition, Node left, Node right) {
-    facts.learn(from, new Facts.Done(new Op.If(condition), List.of(left, right)), true);
-    facts.learn(from, new Facts.Done(new Op.If(condition.negated()), List.of(left, right)), false);
+    facts.learn(from, condition, left, right);
     if (condition != Condition.NE) {
       return;
     }

@@ -29,8 +29,8 @@ final class Survey {
 
   Survey(Graph graph) {
     uses = graph.uses();
-    cold = new ColdBlocks(graph);
-    dominators = new Dominators(graph);
+    cold = graph.flow().cold();
+    dominators = graph.flow().dominators();
     depths = Loop.depths(graph);
     liveness = new Liveness(graph, value -> value.kind() == Kind.REF);
   }

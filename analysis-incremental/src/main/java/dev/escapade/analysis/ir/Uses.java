@@ -1,0 +1,45 @@
+package dev.escapade.analysis.ir;
+
+import java.util.AbstractList;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.RandomAccess;
+
+/** The users of each node, by its id. They lie in one array, since few are ever asked for. */
+final class Uses extends AbstractList<List<Node>> implements RandomAccess {
+  private final int[] starts;
+  private final Node[] users;
+
+  Uses(Graph graph) {
+    List<Node> nodes = graph.nodes();
+    starts = new int[graph.nodeBound() + 1];
+    for (Node user : nodes) {
+      for (Node input : user.inputs()) {
+        starts[input.id()]++;
+      }
+    }
+    for (int id = 1; id < starts.length; id++) {
+      starts[id] += starts[id - 1];
+    }
+    users = new Node[starts[starts.length - 1]];
+    for (int i = nodes.size() - 1; i >= 0; i--) {
+      for (Node input : nodes.get(i).inputs()) {
+        users[--starts[input.id()]] = nodes.get(i);
+      }
+    }
+  }
+
+  @Override
+  public List<Node> get(int id) {
+    List<Node> found = new ArrayList<>(starts[id + 1] - starts[id]);
+    for (int i = starts[id]; i < starts[id + 1]; i++) {
+      found.add(users[i]);
+    }
+    return found;
+  }
+
+  @Override
+  public int size() {
+    return starts.length - 1;
+  }
+}
