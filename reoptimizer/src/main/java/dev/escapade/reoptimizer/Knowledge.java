@@ -5,7 +5,9 @@ import dev.escapade.analysis.annotation.Annotations;
 import dev.escapade.analysis.escape.EscapeAnalysis;
 import dev.escapade.analysis.escape.Summaries;
 import dev.escapade.analysis.ir.Graphs;
+import dev.escapade.analysis.types.InferredReceivers;
 import dev.escapade.reoptimizer.inline.Callees;
+import java.util.ArrayList;
 import java.util.List;
 
 /** What compilations share: the caches of graphs, escape results and prepared callees. */
@@ -14,7 +16,8 @@ public record Knowledge(
     EscapeAnalysis escapes,
     Summaries summaries,
     Callees callees,
-    Annotations annotations) {
+    Annotations annotations,
+    InferredReceivers receivers) {
   static Knowledge create(Settings settings) {
     Graphs graphs = new Graphs();
     Annotations annotations = new Annotations(graphs);
@@ -23,10 +26,13 @@ public record Knowledge(
         new EscapeAnalysis(graphs, annotations),
         new Summaries(graphs),
         new Callees(graphs, settings),
-        annotations);
+        annotations,
+        new InferredReceivers(graphs));
   }
 
   List<Cache<?, ?>> caches() {
-    return List.of(graphs.cache(), escapes.cache(), summaries.cache(), callees.cache());
+    List<Cache<?, ?>> all = new ArrayList<>(receivers.caches());
+    all.addAll(List.of(graphs.cache(), escapes.cache(), summaries.cache(), callees.cache()));
+    return all;
   }
 }

@@ -273,6 +273,7 @@ public final class Optimizer {
     knowledge.graphs().cache().invalidateAll();
     knowledge.callees().cache().invalidateAll();
     knowledge.summaries().cache().invalidateAll();
+    knowledge.receivers().caches().forEach(Cache::invalidateAll);
     knowledge.escapes().invalidate(type.key());
   }
 

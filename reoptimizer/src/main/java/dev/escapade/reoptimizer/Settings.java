@@ -39,7 +39,8 @@ public record Settings(
           "streams",
           "substrings",
           "concat",
-          "variants");
+          "variants",
+          "inference");
 
   public static final Settings DEFAULT = new Settings(Set.of(), null, type -> true);
 

@@ -11,4 +11,7 @@ package dev.escapade.analysis.types;
 public record Budget(int splits, int splitsEach, int width, long steps) {
   /** For a whole program, in under 2 GB. */
   public static final Budget PROGRAM = new Budget(100_000, 48, 48, 60_000_000);
+
+  /** For one class, while it loads. */
+  static final Budget CLASS = new Budget(2_000, 8, 16, 8_000);
 }

@@ -6,7 +6,7 @@ import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.world.MethodInfo;
 
 /** A bounded cache of templates, which inferences may share, also between threads. */
-public final class Templates {
+final class Templates {
   private static final int MAX_CACHED_STATEMENTS = 20_000;
 
   private final Graphs graphs;
@@ -17,7 +17,7 @@ public final class Templates {
           .<MethodInfo, Template>weigher((method, template) -> template.statements.size() + 4)
           .build();
 
-  public Templates(Graphs graphs) {
+  Templates(Graphs graphs) {
     this.graphs = graphs;
   }
 
@@ -31,7 +31,7 @@ public final class Templates {
     return template;
   }
 
-  public void clear() {
-    cache.invalidateAll();
+  Cache<MethodInfo, ?> cache() {
+    return cache;
   }
 }

@@ -66,7 +66,7 @@ public final class TypeInference {
    * Infers what one class does with its own objects, if anyone may call what is not private. Code
    * outside is taken to call nothing back, so the result is a guess.
    */
-  public static TypeInference ofClass(ClassInfo type, Templates templates, Budget budget) {
+  static TypeInference ofClass(ClassInfo type, Templates templates, Budget budget) {
     TypeInference inference = new TypeInference(templates, budget, List.of(), false);
     inference.enter(
         type,

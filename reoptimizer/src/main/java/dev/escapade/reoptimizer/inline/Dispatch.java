@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
  * The code that one call is expected to run.
  *
  * @param complete whether any other receiver is rare enough to be sent to unoptimised code
+ * @param inferred whether type inference found the receivers, so that each is likely to occur
  */
-record Dispatch(List<Target> targets, boolean complete) {
+record Dispatch(List<Target> targets, boolean complete, boolean inferred) {
   /**
    * One body.
    *
@@ -31,6 +32,6 @@ record Dispatch(List<Target> targets, boolean complete) {
   }
 
   static Dispatch certain(@Nullable MethodInfo method) {
-    return new Dispatch(List.of(new Target(method, List.of(), null)), true);
+    return new Dispatch(List.of(new Target(method, List.of(), null)), true, false);
   }
 }

@@ -342,6 +342,7 @@ public final class Inliner {
     boolean inLoop = depths[call.block().id()] > 0;
     // Without a profile, a guess among many receivers pays only in a loop.
     if (dispatch.targets().size() > MAX_BLIND_TARGETS
+        && !dispatch.inferred()
         && !inLoop
         && !attempt.profile().isHot()
         && carried.isEmpty()) {

@@ -2,11 +2,13 @@ package dev.escapade.reoptimizer.inline;
 
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Loop;
 import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Resume;
 import dev.escapade.analysis.ir.TypeRef;
+import dev.escapade.analysis.types.InferredReceivers;
 import dev.escapade.analysis.world.Answer;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.FieldInfo;
@@ -17,6 +19,7 @@ import dev.escapade.reoptimizer.Profile;
 import dev.escapade.reoptimizer.shape.LambdaShape;
 import dev.escapade.reoptimizer.shape.Shape;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,8 +30,8 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 
 /**
- * Predicts the receivers of virtual calls: from the objects that flow there, a profile, or the
- * hierarchy.
+ * Predicts the receivers of virtual calls: from the objects that flow there, a profile, the
+ * hierarchy, or type inference.
  */
 final class Receivers {
   private static final int MAX_TARGETS = 6;
@@ -37,12 +40,17 @@ final class Receivers {
   private final Attempt attempt;
   private final Flow flow;
   private final Map<Resume.Frame, Self> selves;
+  private @Nullable Boolean loops;
 
   /** The receiver of an inlined frame, and the classes that its guard lets through. */
   record Self(Node value, List<ClassInfo> classes) {}
 
-  private record Guess(List<ClassInfo> classes, boolean complete) {
+  private record Guess(List<ClassInfo> classes, boolean complete, boolean inferred) {
     static final Guess NONE = new Guess(List.of(), false);
+
+    Guess(List<ClassInfo> classes, boolean complete) {
+      this(classes, complete, false);
+    }
   }
 
   Receivers(Attempt attempt, Flow flow, Map<Resume.Frame, Self> selves) {
@@ -71,6 +79,7 @@ final class Receivers {
     List<Dispatch.Target> targets = new ArrayList<>();
     Self self = enclosingGuard(call);
     boolean complete = true;
+    boolean inferred = false;
     if (self != null) {
       classes.addAll(self.classes);
     }
@@ -89,6 +98,7 @@ final class Receivers {
         Guess guess = guess(call, member, source);
         classes.addAll(guess.classes);
         complete &= guess.complete;
+        inferred |= guess.inferred;
       }
     }
     Profile.Receivers seen =
@@ -118,7 +128,7 @@ final class Receivers {
     }
     byMethod.forEach(
         (method, receivers) -> targets.add(new Dispatch.Target(method, receivers, null)));
-    return new Dispatch(targets, complete);
+    return new Dispatch(targets, complete, inferred);
   }
 
   private @Nullable Self enclosingGuard(Node call) {
@@ -149,6 +159,12 @@ final class Receivers {
     ClassInfo named = member.ownerType().resolve();
     ClassInfo bound = type != null && Hierarchy.inherits(type, member.owner()) ? type : named;
     Guess guess = bound == null ? Guess.NONE : below(bound);
+    if (!guess.complete && isWorthInferring(source)) {
+      InferredReceivers.Found found = attempt.knowledge().receivers().at(call.position());
+      if (!found.classes().isEmpty()) {
+        return new Guess(found.classes(), found.complete(), true);
+      }
+    }
     MethodInfo maker =
         guess.classes.isEmpty() && source.op() instanceof Op.Invoke
             ? Declared.target(source)
@@ -156,6 +172,30 @@ final class Receivers {
     return maker == null || maker.owner().isPlatform()
         ? guess
         : new Guess(attempt.knowledge().summaries().resultClasses(maker), false);
+  }
+
+  /** Inference costs more than the other guesses, so it is kept for methods that loop. */
+  private boolean isWorthInferring(Node source) {
+    if (loops == null) {
+      loops = !Loop.all(attempt.graph()).isEmpty();
+    }
+    return loops && attempt.settings().enabled("inference") && isOwnState(source, new HashSet<>());
+  }
+
+  /** Whether a value comes from where only the optimised method's class can have put it. */
+  private boolean isOwnState(Node value, Set<Node> seen) {
+    MethodInfo method = attempt.graph().method();
+    if (value.op() instanceof Op.Param) {
+      return method.is(Opcodes.ACC_PRIVATE);
+    }
+    FieldInfo field = value.op() instanceof Op.Field load ? load.resolve() : null;
+    if (field != null && field.owner().same(method.owner())) {
+      return field.is(Opcodes.ACC_PRIVATE | Opcodes.ACC_FINAL);
+    }
+    return (Flow.isLoad(value) || value.op() instanceof Op.Invoke)
+        && !value.operands().isEmpty()
+        && seen.add(value)
+        && flow.sources(value.input(0)).stream().anyMatch(holder -> isOwnState(holder, seen));
   }
 
   /**
