@@ -34,6 +34,154 @@ public class Escapes {
     protected void finalize() {}
   }
 
+  static class Sink {
+    void take(Object value) {}
+
+    static Sink quiet() {
+      return new Sink();
+    }
+
+    static Sink either(boolean loud) {
+      return loud ? new Keeper() : new Sink();
+    }
+
+    static void feed(Sink sink, Object value) {
+      sink.take(value);
+    }
+  }
+
+  static class Keeper extends Sink {
+    @Override
+    void take(Object value) {
+      kept = value;
+    }
+  }
+
+  static class Holder {
+    final Object held;
+    Object other;
+
+    Holder(Object held) {
+      this.held = held;
+    }
+
+    Object held() {
+      return held;
+    }
+
+    void show() {
+      kept = other;
+    }
+  }
+
+  static class Derived extends Holder {
+    Derived(Object held) {
+      super(held);
+    }
+
+    @Override
+    void show() {
+      kept = held;
+    }
+  }
+
+  static class Published extends Holder {
+    Published(Object held) {
+      super(held);
+      kept = this;
+    }
+  }
+
+  static class FinalizedHolder extends Holder {
+    FinalizedHolder(Object held) {
+      super(held);
+    }
+
+    @Override
+    @SuppressWarnings("deprecation")
+    protected void finalize() {}
+  }
+
+  static class Announced {
+    Object held;
+
+    Announced(Object held) {
+      kept = this;
+      this.held = held;
+    }
+  }
+
+  static class Copied extends Holder implements Cloneable {
+    Copied(Object held) {
+      super(held);
+    }
+
+    Object copy() throws CloneNotSupportedException {
+      return clone();
+    }
+  }
+
+  static void boundAsAnArgumentOfANewReceiver() {
+    Object value = new Object();
+    Sink.feed(new Sink(), value);
+  }
+
+  static void boundAsAnArgumentOfAFactorysResult() {
+    Sink.quiet().take(new Object());
+  }
+
+  static void escapesInTheSecondContext() {
+    Object value = new Object();
+    Sink.feed(new Sink(), value);
+    Sink.feed(new Keeper(), value);
+  }
+
+  static void escapesToOneOfTwoReceivers(boolean loud) {
+    Sink.either(loud).take(new Object());
+  }
+
+  static boolean boundInAHolder() {
+    Holder holder = new Holder(new Object());
+    holder.show();
+    return holder.held() == null;
+  }
+
+  static boolean boundInTwoHolders() {
+    return ((Holder) new Derived(new Holder(new Object())).held()).held == null;
+  }
+
+  static void escapesOutOfAHolder() {
+    kept = new Holder(new Object()).held();
+  }
+
+  static void escapesOutOfTwoHolders() {
+    kept = ((Holder) new Holder(new Derived(new Object())).held()).held;
+  }
+
+  static void escapesInAHoldersOverride() {
+    new Derived(new Object()).show();
+  }
+
+  static Object escapesWithAReturnedHolder() {
+    return new Derived(new Object());
+  }
+
+  static void escapesWithAHolderThatPublishesItself() {
+    new Published(new Object()).show();
+  }
+
+  static boolean escapesIntoAPublishedHolder() {
+    return new Announced(new Object()).held == null;
+  }
+
+  static void escapesWithAFinalizedHolder() {
+    new FinalizedHolder(new Object()).show();
+  }
+
+  static void escapesWithAHoldersClone() throws CloneNotSupportedException {
+    kept = new Copied(new Object()).copy();
+  }
+
   static int boundArray() {
     return new int[2].length;
   }
@@ -61,7 +209,7 @@ public class Escapes {
     return cell.content == value ? 1 : 0;
   }
 
-  static int capturedList() {
+  static int boundList() {
     java.util.List<Object> list = new java.util.ArrayList<>();
     return list.iterator().hasNext() ? 1 : 0;
   }

@@ -7,9 +7,8 @@ import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LocalEscapes {
   private final int[] parent;
-  private final Map<Integer, AliasClass> classes = new HashMap<>();
+  private final @Nullable AliasClass[] classes;
 
   /** A reference handed to a call, as this parameter of the callee. */
   public record Passing(Node call, int parameter) {}
@@ -28,6 +27,10 @@ public final class LocalEscapes {
     private final List<Passing> passings = new ArrayList<>();
     private @Nullable Escape escape;
     private @Nullable Escape kept;
+    private @Nullable Escape lost;
+    private List<Node> ownFields = List.of();
+    private List<Node> loads = List.of();
+    private boolean returned;
 
     public EscapeState state() {
       return kept != null
@@ -50,10 +53,30 @@ public final class LocalEscapes {
     public List<Passing> passings() {
       return passings;
     }
+
+    /** The first escape that is neither a return nor one of {@link #ownFields}, or null. */
+    @Nullable Escape lost() {
+      return lost;
+    }
+
+    /** In a constructor, the stores of these references into its own object. */
+    List<Node> ownFields() {
+      return ownFields;
+    }
+
+    /** The loads of references from the fields of these objects. */
+    List<Node> loads() {
+      return loads;
+    }
+
+    boolean isReturned() {
+      return returned;
+    }
   }
 
   public LocalEscapes(Graph graph) {
     parent = new int[graph.nodeBound()];
+    classes = new AliasClass[parent.length];
     Arrays.setAll(parent, id -> id);
     List<Node> nodes = graph.nodes();
     for (Node node : nodes) {
@@ -84,13 +107,37 @@ public final class LocalEscapes {
   private static void use(Node user, int operand, AliasClass aliases) {
     String reason = directEscape(user, operand);
     if (reason != null) {
-      aliases.escape = aliases.escape != null ? aliases.escape : Escape.at(user, reason);
-      if (aliases.kept == null && !(user.op() instanceof Op.Return)) {
-        aliases.kept = Escape.at(user, reason);
+      Escape escape = Escape.at(user, reason);
+      aliases.escape = Objects.requireNonNullElse(aliases.escape, escape);
+      if (user.op() instanceof Op.Return) {
+        aliases.returned = true;
+        return;
       }
+      aliases.kept = Objects.requireNonNullElse(aliases.kept, escape);
+      if (fillsOwnField(user)) {
+        aliases.ownFields = with(aliases.ownFields, user);
+      } else {
+        aliases.lost = Objects.requireNonNullElse(aliases.lost, escape);
+      }
+    } else if (user.op() instanceof Op.Field && user.kind() == Kind.REF) {
+      aliases.loads = with(aliases.loads, user);
     } else if (user.isCall()) {
       aliases.passings.add(new Passing(user, Declared.parameter(user, operand)));
     }
+  }
+
+  private static boolean fillsOwnField(Node store) {
+    return store.op() instanceof Op.Field field
+        && !field.isStatic()
+        && store.input(0).op() instanceof Op.Param param
+        && param.index() == 0
+        && store.position().method().isConstructor();
+  }
+
+  private static List<Node> with(List<Node> nodes, Node more) {
+    List<Node> all = nodes.isEmpty() ? new ArrayList<>(2) : nodes;
+    all.add(more);
+    return all;
   }
 
   /** How this use lets its operand out of the method with no callee's help, or null. */
@@ -116,7 +163,13 @@ public final class LocalEscapes {
 
   /** The alias class of a reference in the graph. */
   public AliasClass of(Node value) {
-    return classes.computeIfAbsent(find(value.id()), id -> new AliasClass());
+    int id = find(value.id());
+    AliasClass known = classes[id];
+    if (known == null) {
+      known = new AliasClass();
+      classes[id] = known;
+    }
+    return known;
   }
 
   private int find(int id) {
