@@ -126,6 +126,8 @@ public final class Annotations implements Claims {
   public boolean allocationsEscape(MethodInfo method) {
     MethodStates states =
         lookUp(method.owner()) instanceof Check.Accepted accepted ? accepted.of(method) : null;
-    return states != null && states.allocations().stream().allMatch(EscapeState.ESCAPE::equals);
+    return states != null
+        && !states.allocations().contains(EscapeState.MAY)
+        && !states.allocations().contains(EscapeState.BOUND);
   }
 }

@@ -5,24 +5,14 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Graphs;
-import dev.escapade.analysis.ir.Kind;
-import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
-import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Position;
-import dev.escapade.analysis.ir.TypeRef;
-import dev.escapade.analysis.world.Answer;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Deque;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -89,8 +79,7 @@ public final class EscapeAnalysis {
       }
       Set<ClassKey> dependencies = new HashSet<>(Set.of(method.owner().key()));
       Search search = search(explained, dependencies);
-      result =
-          new Result(search.from(local(graph), graph.parameters().get(index)), dependencies);
+      result = new Result(search.from(local(graph), graph.parameters().get(index)), dependencies);
       if (search.isConclusive()) {
         cache.put(key, result);
       }
@@ -105,15 +94,20 @@ public final class EscapeAnalysis {
 
   /** Judges every allocation of a method. It needs no reasons, so annotations can answer. */
   public Bound boundAllocations(MethodInfo method) {
+    Graph graph = claims.allocationsEscape(method) ? null : graphs.find(method);
+    if (graph == null) {
+      return new Bound(Set.of(), Set.of(method.owner().key()));
+    }
     Set<Integer> sites = new HashSet<>();
     Set<ClassKey> dependencies = new HashSet<>(Set.of(method.owner().key()));
-    Graph graph = claims.allocationsEscape(method) ? null : graphs.find(method);
-    for (Node node : graph == null ? List.<Node>of() : graph.nodes()) {
-      if (graph != null
-          && Declared.allocates(node)
-          && local(graph).of(node).escape() == null
-          && search(false, dependencies).from(local(graph), node) == null) {
-        sites.add(node.position().index());
+    LocalEscapes local = null;
+    for (Node node : graph.nodes()) {
+      if (Declared.allocates(node)) {
+        local = local != null ? local : local(graph);
+        if (local.of(node).escape() == null
+            && search(false, dependencies).from(local, node) == null) {
+          sites.add(node.position().index());
+        }
       }
     }
     return new Bound(sites, dependencies);

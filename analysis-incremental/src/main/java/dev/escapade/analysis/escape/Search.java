@@ -58,7 +58,8 @@ final class Search {
     /** The store that is the reference's escape if this holder gets away. */
     final @Nullable Escape store;
 
-    Subject(@Nullable ClassInfo exact, @Nullable Subject held, String field, @Nullable Escape store) {
+    Subject(
+        @Nullable ClassInfo exact, @Nullable Subject held, String field, @Nullable Escape store) {
       this.exact = exact;
       this.held = held;
       this.field = field;
@@ -207,7 +208,6 @@ final class Search {
   private void answer(Activation activation, Subject result) {
     if (!activation.results.contains(result)) {
       activation.results.add(result);
-      // Answering a recursive call adds no caller.
       activation.callers.forEach(caller -> receive(caller, result));
     }
   }
@@ -230,7 +230,10 @@ final class Search {
     MethodInfo resolved = member.method();
     MethodInfo target = Declared.target(call);
     ClassInfo receiver = null;
-    if (target == null && resolved != null && call.op() instanceof Op.Invoke invoke && invoke.isVirtual()) {
+    if (target == null
+        && resolved != null
+        && call.op() instanceof Op.Invoke invoke
+        && invoke.isVirtual()) {
       receiver = passing.parameter() == 0 ? visit.subject.exact : null;
       if (receiver != null && TypeRef.of(receiver).isSubtypeOf(member.ownerType()) == Answer.NO) {
         return null;

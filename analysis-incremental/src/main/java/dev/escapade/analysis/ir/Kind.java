@@ -39,10 +39,6 @@ public enum Kind {
     };
   }
 
-  char letter() {
-    return descriptor.charAt(0);
-  }
-
   /** The widest type of this kind. */
   public Type type() {
     return Type.getType(descriptor);

@@ -41,7 +41,7 @@ public final class SsaBuilder {
   private final Set<LabelNode> targets = new HashSet<>();
   private final Map<LabelNode, Start> starts = new HashMap<>();
   private final Deque<Start> unread = new ArrayDeque<>();
-  private final Map<Integer, Variable> variables = new HashMap<>();
+  private final Locals locals;
   private final Map<List<TryCatchBlockNode>, Block> dispatchers = new HashMap<>();
   private final Variable exception = new Variable(Kind.REF);
   private final Operands stack = new Operands();
@@ -69,6 +69,7 @@ public final class SsaBuilder {
         new Graph(
             at, Instruction.argumentKinds(code.desc, (code.access & Opcodes.ACC_STATIC) == 0));
     this.block = graph.entry();
+    this.locals = new Locals(graph, instructions);
   }
 
   /**
@@ -130,11 +131,6 @@ public final class SsaBuilder {
 
   private Graph run(boolean lock) {
     findTargets();
-    int slot = 0;
-    for (Node parameter : graph.parameters()) {
-      Variables.write(graph, block, local(slot, parameter.kind()), parameter);
-      slot += parameter.kind().size();
-    }
     if (lock) {
       MethodInfo method = graph.method();
       methodLock =
@@ -147,9 +143,10 @@ public final class SsaBuilder {
     while (!unread.isEmpty()) {
       Start start = unread.remove();
       block = start.block;
+      locals.atJumpTarget();
       stack.values().clear();
       for (Kind kind : start.stack) {
-        stack.push(Variables.read(graph, block, stackSlot(stack.values().size(), kind)));
+        stack.push(Variables.read(graph, block, locals.operand(stack.values().size(), kind)));
       }
       readFrom(start.index + 1);
     }
@@ -177,14 +174,6 @@ public final class SsaBuilder {
     code.tryCatchBlocks.forEach(range -> targets.add(range.handler));
   }
 
-  private Variable local(int slot, Kind kind) {
-    return variables.computeIfAbsent(slot * 128 + kind.letter(), key -> new Variable(kind));
-  }
-
-  private Variable stackSlot(int depth, Kind kind) {
-    return local(-1 - depth, kind);
-  }
-
   private void readFrom(int first) {
     for (index = first; ; index++) {
       AbstractInsnNode insn = instructions[index];
@@ -210,7 +199,7 @@ public final class SsaBuilder {
       throw new Refusal("malformed code: operand stacks differ at a merge");
     }
     for (int i = 0; i < values.size(); i++) {
-      Variables.write(graph, from, stackSlot(i, kinds.get(i)), values.get(i));
+      Variables.write(graph, from, locals.operand(i, kinds.get(i)), values.get(i));
     }
     graph.jump(from, start.block, at);
   }
@@ -250,17 +239,14 @@ public final class SsaBuilder {
     if (insn instanceof VarInsnNode access) {
       if (opcode >= Opcodes.ISTORE) {
         Kind kind = Instruction.kindAt(opcode - Opcodes.ISTORE);
-        Variables.write(graph, block, local(access.var, kind), stack.pop(kind));
+        locals.store(block, access.var, stack.pop(kind));
       } else {
-        stack.push(
-            Variables.read(
-                graph, block, local(access.var, Instruction.kindAt(opcode - Opcodes.ILOAD))));
+        stack.push(locals.load(block, access.var, Instruction.kindAt(opcode - Opcodes.ILOAD)));
       }
     } else if (insn instanceof IincInsnNode increment) {
-      Variable variable = local(increment.var, Kind.INT);
       List<Node> operands =
-          List.of(Variables.read(graph, block, variable), graph.constant(increment.incr));
-      Variables.write(graph, block, variable, add(new Op.Arith(Opcodes.IADD), Kind.INT, operands));
+          List.of(locals.load(block, increment.var, Kind.INT), graph.constant(increment.incr));
+      locals.store(block, increment.var, add(new Op.Arith(Opcodes.IADD), Kind.INT, operands));
     } else if (opcode >= Opcodes.ACONST_NULL && opcode <= Opcodes.SIPUSH) {
       stack.push(graph.constant(smallConstant(insn)));
     } else if (insn instanceof LdcInsnNode ldc
