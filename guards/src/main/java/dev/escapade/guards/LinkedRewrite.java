@@ -8,6 +8,9 @@ public interface LinkedRewrite {
   /** The most receiver classes that a probe tells apart. */
   int MAX_RECEIVERS = 8;
 
+  /** Calls after which a probe stops counting, so that threads no longer write to shared memory. */
+  int MAX_CALLS = 1 << 28;
+
   /**
    * What a probe has seen.
    *

@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * inlining paid is known only at the end, so the optimiser tries again without what did not.
  */
 public final class Attempt {
-  private static final int HOT_EFFORT = 14_000;
+  private static final int HOT_EFFORT = 60_000;
   private static final int LOOP_EFFORT = 7_000;
   private static final int STRAIGHT_EFFORT = 1_500;
 
@@ -114,7 +114,7 @@ public final class Attempt {
   /** The most operations that the method may have after inlining a call. */
   public int budget(boolean inLoop) {
     return originalSize
-        + (profile.isHot() ? lessons.budget : inLoop ? lessons.budget * 2 / 3 : lessons.budget / 4);
+        + (profile.isHot() ? lessons.budget : inLoop ? lessons.budget / 3 : lessons.budget / 8);
   }
 
   /** The operations that the method has gained. */
@@ -136,7 +136,7 @@ public final class Attempt {
 
   /** Whether so much work has gone into the method that later attempts should try less. */
   boolean isCostly() {
-    return lessons.effort > effortLimit / 2;
+    return lessons.effort > effortLimit / 4;
   }
 
   public boolean mayRetakeLocks() {
@@ -163,6 +163,14 @@ public final class Attempt {
   public void inlined(Node call, List<Node> objects, int size) {
     inlinings.add(
         new Inlining(call.position(), objects.stream().map(Node::position).toList(), size));
+  }
+
+  /** The operations that have been inlined for an object. */
+  public int cost(Node object) {
+    return inlinings.stream()
+        .filter(inlining -> inlining.objects.contains(object.position()))
+        .mapToInt(Inlining::size)
+        .sum();
   }
 
   public void overBudget() {
@@ -314,6 +322,54 @@ public final class Attempt {
     return gains;
   }
 
+  /**
+   * Teaches the next attempt to do without the lines whose objects give least for their code, so
+   * that about this part of the inlining is left. Says whether any line could be spared.
+   */
+  boolean shed(double part) {
+    Map<Integer, double[]> lines = new HashMap<>();
+    for (Inlining inlining : inlinings) {
+      lines.computeIfAbsent(inlining.call.outermost().line(), line -> new double[2])[0] +=
+          inlining.size;
+    }
+    for (Decision gain : removed.values()) {
+      lines.computeIfAbsent(gain.position().outermost().line(), line -> new double[2])[1] +=
+          profile.focus().share(gain.position(), gain.type());
+    }
+    double excess = (1 - part) * lines.values().stream().mapToDouble(line -> line[0]).sum();
+    List<Integer> order = new ArrayList<>(lines.keySet());
+    order.sort(
+        Comparator.comparingDouble(
+            line ->
+                Objects.requireNonNull(lines.get(line))[1]
+                    / (1 + Objects.requireNonNull(lines.get(line))[0])));
+    Set<Position> left = new HashSet<>(gains);
+    for (int i = 0; excess > 0 && i < order.size() - 1; i++) {
+      int line = order.get(i);
+      excess -= Objects.requireNonNull(lines.get(line))[0];
+      left.removeIf(gain -> gain.outermost().line() == line);
+    }
+    if (excess > 0 || left.isEmpty() || left.size() == gains.size()) {
+      return false;
+    }
+    removed.forEach(
+        (at, gain) -> {
+          if (!left.contains(at)) {
+            lessons.abandoned.put(
+                at,
+                new Decision(
+                    gain.subject(),
+                    at,
+                    gain.type(),
+                    Decision.Verdict.KEPT,
+                    "other objects of the method are worth more code",
+                    List.of()));
+          }
+        });
+    lessons.restrictTo(left);
+    return true;
+  }
+
   boolean probes() {
     return graph.nodes().stream().anyMatch(node -> node.op() instanceof Synthetic.Probe);
   }
@@ -331,17 +387,14 @@ public final class Attempt {
    * was any. If the budget ran out, many objects may have failed for the sake of a few costly ones.
    */
   boolean learn(Set<Position> abandonedBefore, Set<Position> gains) {
-    Set<Position> fruitful = new HashSet<>();
-    for (Position gain : gains) {
-      for (Position at = gain; at != null; at = at.caller()) {
-        fruitful.add(Callee.written(at));
-      }
-    }
+    Set<Position> fruitful = Lessons.callsTo(gains);
     Map<Position, Integer> costs = new LinkedHashMap<>();
     boolean wasted = false;
+
     for (Inlining inlining : inlinings) {
       if (!fruitful.contains(Callee.written(inlining.call))
           && inlining.objects.stream().noneMatch(gains::contains)) {
+
         wasted |=
             lessons.barren.add(inlining.call)
                 || inlining.objects.stream().anyMatch(object -> !abandonedBefore.contains(object));
@@ -350,8 +403,7 @@ public final class Attempt {
     }
     if (wasted && isCostly()) {
       // What was starved stays abandoned, and nothing new may take its place.
-      lessons.only = Set.copyOf(gains);
-      lessons.fruitful = fruitful;
+      lessons.restrictTo(gains);
     } else if (overBudget) {
       List<Position> starved = new ArrayList<>(lessons.abandoned.keySet());
       starved.removeIf(

@@ -1,6 +1,7 @@
 package dev.escapade.reoptimizer;
 
 import dev.escapade.analysis.ir.Position;
+import dev.escapade.reoptimizer.inline.Callee;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -32,5 +33,21 @@ final class Lessons {
   int effort;
 
   /** The most operations that inlining may add for calls that run often. */
-  int budget = 540;
+  int budget = 1100;
+
+  void restrictTo(Set<Position> objects) {
+    only = Set.copyOf(objects);
+    fruitful = callsTo(objects);
+  }
+
+  /** These positions, and the inlined calls that lead to them. */
+  static Set<Position> callsTo(Set<Position> objects) {
+    Set<Position> calls = new HashSet<>();
+    for (Position object : objects) {
+      for (Position at = object; at != null; at = at.caller()) {
+        calls.add(Callee.written(at));
+      }
+    }
+    return calls;
+  }
 }

@@ -58,6 +58,9 @@ public final class Optimizer {
   /** A method's own bytes count against the 8,000 that C2 inlines into one compilation. */
   public static final int MAX_ADDED_BYTES = 6500;
 
+  /** Code that only probes runs for a moment, and needs no JIT. */
+  private static final int MAX_PROBING_BYTES = 30_000;
+
   private static final int MAX_ATTEMPTS = 8;
 
   private final Settings settings;
@@ -199,11 +202,14 @@ public final class Optimizer {
     Rewrite rewrite = Emitter.emit(graph, token, Math.max(firstLine, lastLine(method.owner()) + 1));
     int limit =
         probes
-            ? CodeSize.JIT_LIMIT
+            ? MAX_PROBING_BYTES
             : Math.min(CodeSize.JIT_LIMIT, CodeSize.of(method.code()) + MAX_ADDED_BYTES);
-    if (CodeSize.of(rewrite.code()) > limit) {
-      lessons.budget =
-          Math.min(lessons.budget, attempt.profile().isHot() ? growth : lessons.budget) * 2 / 3;
+    int size = CodeSize.of(rewrite.code());
+    if (size > limit) {
+      if (probes || !attempt.shed(0.9 * limit / size)) {
+        lessons.budget =
+            Math.min(lessons.budget, attempt.profile().isHot() ? growth : lessons.budget) * 2 / 3;
+      }
       throw new TryAgain("the rewritten method would be too large for the JIT");
     }
     BiConsumer<String, String> dump = settings.dump();

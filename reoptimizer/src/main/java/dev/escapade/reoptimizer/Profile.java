@@ -36,6 +36,18 @@ public interface Profile {
     return false;
   }
 
+  /**
+   * How often the probe with this key ran, or -1 if there was none. Only counts of one run compare.
+   */
+  default long count(String site) {
+    return -1;
+  }
+
+  /** Where the JIT leaves allocations. */
+  default Focus focus() {
+    return Focus.NONE;
+  }
+
   /** Whether the method is known to run often, and so may grow as if all of it were in a loop. */
   default boolean isHot() {
     return probing();

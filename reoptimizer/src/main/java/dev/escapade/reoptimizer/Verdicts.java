@@ -60,13 +60,8 @@ final class Verdicts {
     }
     List<Decision> all = new ArrayList<>(allocations.values());
     all.addAll(locks.values());
-    all.sort(Comparator.comparingInt(decision -> outermost(decision.position()).index() & 0xFFFF));
+    all.sort(Comparator.comparingInt(decision -> decision.position().outermost().index() & 0xFFFF));
     return List.copyOf(all);
-  }
-
-  private static Position outermost(Position position) {
-    Position caller = position.caller();
-    return caller == null ? position : outermost(caller);
   }
 
   private static Escape whyKept(

@@ -8,7 +8,7 @@ import java.util.function.LongSupplier;
  * that passes. It measures the thread that made it.
  */
 final class Budget {
-  private static final long LUMP_NANOS = TimeUnit.SECONDS.toNanos(4);
+  private static final long LUMP_NANOS = TimeUnit.SECONDS.toNanos(5);
   private static final double SHARE = 0.03;
 
   /** Work comes in bursts, between which the JIT can finish with the new code. */

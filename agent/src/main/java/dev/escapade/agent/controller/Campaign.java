@@ -3,7 +3,6 @@ package dev.escapade.agent.controller;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.reoptimizer.Decision;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -18,54 +17,38 @@ import org.jspecify.annotations.Nullable;
 /**
  * Turns one window of samples into rewrites.
  *
- * <p>Each sample climbs its stack, from the innermost frame that may be rewritten, until the
- * optimiser says that a frame removes the allocation. The frame with the most bytes waiting at it
- * is asked first, so a campaign that runs out of time has done what matters most. Where the
- * optimiser needs receivers, its probes run briefly in all such methods at once, and the climb is
- * repeated.
+ * <p>In each round the samples make an {@link Ascent}, and the optimiser is asked about the frames
+ * on their way. Where it needs receivers, its probes run briefly in all such methods at once, and
+ * the ascent is repeated.
  */
 final class Campaign {
-  private static final int MAX_ROUNDS = 5;
-  private static final int MAX_FRAMES = 6;
+  private static final int MAX_ROUNDS = 8;
+  private static final int MAX_ROUNDS_OF_METHOD = 5;
   private static final int MAX_HOT_METHODS = 4;
 
-  /** A frame is asked about if this share of the bytes passes through it. */
-  private static final double MIN_SHARE = 0.015;
+  /** More methods than this are not probed at once, so that those begun are finished. */
+  private static final int MAX_PROBED = 8;
+
+  /** A method that shows too little promise after this many rounds is given up. */
+  private static final int ROUNDS_OF_GRACE = 3;
+
+  /** A rewrite must remove this share of the bytes to be worth the JIT's time. */
+  private static final double MIN_GAIN = 0.01;
 
   private static final double MIN_EXECUTION_SHARE = 0.1;
-  private static final int MIN_SAMPLES = 3;
 
   /**
    * The part of its time in which a campaign takes on new methods; each may need several rounds.
    */
   private static final double EXPLORATION = 0.4;
 
-  /** How many frames a sample climbs beyond one that is still being probed. */
-  private static final int LOOK_AHEAD = 2;
-
-  /** One sample on its way up. */
-  private static final class Climb {
-    final Trace trace;
-    int index = -1;
-    int framesLeft = MAX_FRAMES;
-    boolean awaitsProbes;
-    double removal;
-    @Nullable MethodKey best;
-    @Nullable MethodKey explainedBy;
-
-    Climb(Trace trace) {
-      this.trace = trace;
-    }
-  }
-
   private final Session session;
   private final Studies studies;
   private final Budget budget;
   private final Trials trials;
-  private final LongFrames longFrames;
   private final List<Trace> allocations;
   private final List<Trace> executions;
-  private final Set<MethodKey> heavy;
+  private final Ascent ascent;
   private final Probing probing;
   private final Map<MethodKey, Compilation> compiled = new LinkedHashMap<>();
   private final Set<MethodKey> unavailable = new HashSet<>();
@@ -73,7 +56,13 @@ final class Campaign {
   private final Set<MethodKey> renewed = new HashSet<>();
   private final Map<ClassKey, Integer> lines = new HashMap<>();
   private final Map<MethodKey, Long> probingCost = new HashMap<>();
+  private final Map<MethodKey, Integer> rounds = new HashMap<>();
   private final Set<MethodKey> unfinished = new HashSet<>();
+
+  /** The methods whose probing code would inline another that is being probed, and so starve it. */
+  private final Map<MethodKey, MethodKey> shadowing = new HashMap<>();
+
+  private boolean postponed;
   private long deadline;
   private long exploreUntil;
   private boolean outOfRounds;
@@ -84,39 +73,18 @@ final class Campaign {
       Session session,
       Studies studies,
       Trials trials,
-      LongFrames longFrames,
       Probing probing,
       Budget budget,
-      List<Trace> allocations,
+      Ascent ascent,
       List<Trace> executions) {
     this.session = session;
     this.studies = studies;
     this.trials = trials;
-    this.longFrames = longFrames;
     this.budget = budget;
-    this.allocations = allocations;
+    this.ascent = ascent;
+    this.allocations = ascent.traces();
     this.executions = executions;
-    this.heavy = heavy(allocations);
     this.probing = probing;
-  }
-
-  private static Set<MethodKey> heavy(List<Trace> traces) {
-    Map<MethodKey, double[]> through = new HashMap<>();
-    for (Trace trace : traces) {
-      trace.steps().stream()
-          .map(Trace.Step::key)
-          .filter(Objects::nonNull)
-          .distinct()
-          .forEach(
-              method -> {
-                double[] weightAndCount = through.computeIfAbsent(method, key -> new double[2]);
-                weightAndCount[0] += trace.weight();
-                weightAndCount[1] += trace.count();
-              });
-    }
-    double least = MIN_SHARE * Trace.weightOf(traces);
-    through.values().removeIf(each -> each[0] < least || each[1] < MIN_SAMPLES);
-    return through.keySet();
   }
 
   /**
@@ -130,7 +98,7 @@ final class Campaign {
       for (int round = 1; !session.isHalted(); round++) {
         long roundCost = probingCost.values().stream().mapToLong(Long::longValue).sum();
         probingCost.clear();
-        outOfRounds = round == MAX_ROUNDS;
+        outOfRounds = round >= MAX_ROUNDS;
         outOfTime =
             round > 1 && (deadline - System.nanoTime() < 2 * roundCost || budget.left() <= 0);
         if (!round()) {
@@ -144,7 +112,7 @@ final class Campaign {
     compiled.forEach(
         (method, compilation) -> {
           if (!compilation.probes()) {
-            studies.conclude(method, compilation.findings(), false);
+            studies.conclude(method, compilation.findings(), compilation.profile().focus());
           }
         });
     // A later campaign goes on where this one was cut short.
@@ -155,122 +123,139 @@ final class Campaign {
 
   /** Returns whether another round is needed. */
   private boolean round() throws InterruptedException {
-    List<Climb> climbs = climbAll();
-    Map<MethodKey, List<Trace>> chosen = new LinkedHashMap<>();
-    for (MethodKey method : hotMethods()) {
-      List<Finding> findings = ask(method);
-      if (findings != null
-          && findings.stream()
-              .anyMatch(each -> each.gains() && each.site().subject() == Decision.Subject.LOCK)) {
-        chosen.put(method, new ArrayList<>());
-      }
-    }
-    // What a renewed method removes already is not in the samples.
-    renewed.forEach(method -> chosen.put(method, new ArrayList<>()));
-    for (Climb climb : climbs) {
-      if (climb.best != null && (climb.removal == 1 || !climb.awaitsProbes)) {
-        chosen.computeIfAbsent(climb.best, key -> new ArrayList<>()).add(climb.trace);
-      }
-    }
-    List<Compilation> batch = new ArrayList<>();
-    List<Compilation> probes = new ArrayList<>();
+    postponed = false;
+    ascent.run(this::answer);
+    Map<MethodKey, List<Trace>> chosen = choose();
     for (MethodKey method : chosen.keySet()) {
       if (!compiled.containsKey(method)
+          && !waits(method)
           && (renewed.contains(method) || session.graph.of(method) == null)) {
         compile(method);
       }
     }
+    List<Compilation> probes = probesToRun();
+    List<Compilation> batch = new ArrayList<>(probes);
     compiled.forEach(
         (method, compilation) -> {
-          if (compilation.probes()) {
-            probes.add(compilation);
+          List<Trace> targets = chosen.get(method);
+          if (!compilation.probes() && targets != null && installed.add(method)) {
             batch.add(compilation);
-          } else if (chosen.containsKey(method) && installed.add(method)) {
-            batch.add(compilation);
-            trials.begin(method, chosen.get(method), allocations);
+            trials.begin(method, targets, allocations);
             session.log.debug(
                 "chose "
                     + method
                     + " for "
-                    + Math.round(
-                        100 * Trace.weightOf(chosen.get(method)) / Trace.weightOf(allocations))
+                    + Math.round(100 * ascent.share(targets))
                     + "% of the bytes");
           }
         });
-    if (probes.isEmpty()) {
+    if (probes.isEmpty() && !postponed) {
       probing.removeAllBut(installed);
-      explain(climbs);
+      explain();
     }
     batch.sort(Comparator.comparingInt(Compilation::firstLine));
     session.installer.apply(batch, "samples showed it to be hot");
     lines.clear();
-    if (probes.isEmpty()) {
-      return false;
+    if (!probes.isEmpty()) {
+      listen(probes.stream().map(Compilation::method).toList());
     }
-    session.log.debug("probing " + probes.size() + " methods");
-    for (MethodKey silent : probing.listen(probes.stream().map(Compilation::method).toList())) {
+    return postponed || !probes.isEmpty();
+  }
+
+  /** The methods to rewrite, each with the samples that it is rewritten for. */
+  private Map<MethodKey, List<Trace>> choose() throws InterruptedException {
+    Map<MethodKey, List<Trace>> chosen = ascent.removals();
+    // What a renewed method removes already is not in the samples.
+    Set<MethodKey> needed = new LinkedHashSet<>(renewed);
+    needed.removeIf(this::isAsInstalled);
+    for (MethodKey method : hotMethods()) {
+      List<Finding> findings = waits(method) ? null : ask(method);
+      if (findings != null
+          && findings.stream()
+              .anyMatch(each -> each.gains() && each.site().subject() == Decision.Subject.LOCK)) {
+        needed.add(method);
+      }
+    }
+    chosen
+        .entrySet()
+        .removeIf(
+            each -> !needed.contains(each.getKey()) && ascent.share(each.getValue()) < MIN_GAIN);
+    needed.forEach(method -> chosen.putIfAbsent(method, List.of()));
+    return chosen;
+  }
+
+  /** Whether a method that was compiled again for new samples still runs its earlier rewrite. */
+  private boolean isAsInstalled(MethodKey method) {
+    Installed current = session.graph.of(method);
+    Compilation compilation = compiled.get(method);
+    return current != null
+        && compilation != null
+        && !current.probes
+        && !compilation.probes()
+        && studies.of(method) != null;
+  }
+
+  /** The probing compilations, but for those that must let another go first. */
+  private List<Compilation> probesToRun() {
+    List<Compilation> all = compiled.values().stream().filter(Compilation::probes).toList();
+    List<Compilation> probes = new ArrayList<>();
+    for (Compilation outer : all) {
+      MethodKey inner =
+          all.stream()
+              .filter(other -> outer.inlines(other.method()) && !other.inlines(outer.method()))
+              .map(Compilation::method)
+              .findFirst()
+              .orElse(null);
+      if (inner == null) {
+        probes.add(outer);
+      } else {
+        postponed = true;
+        shadowing.put(outer.method(), inner);
+        rounds.merge(outer.method(), -1, Integer::sum);
+        compiled.remove(outer.method());
+        probing.interrupt(outer.method());
+      }
+    }
+    return probes;
+  }
+
+  private void listen(List<MethodKey> methods) throws InterruptedException {
+    session.log.debug("probing " + methods.size() + " methods");
+    for (MethodKey silent : probing.listen(methods)) {
       if (!renewed.contains(silent)) {
         unavailable.add(silent);
-        studies.conclude(silent, List.of(), true);
+        studies.dismiss(silent);
       }
     }
-    probes.forEach(compilation -> compiled.remove(compilation.method()));
-    return true;
+    methods.forEach(compiled::remove);
+    probing.removeUncompilable();
   }
 
-  private List<Climb> climbAll() throws InterruptedException {
-    List<Climb> climbs = allocations.stream().map(Climb::new).toList();
-    Map<MethodKey, List<Climb>> waiting = new HashMap<>();
-    climbs.forEach(climb -> advance(climb, waiting));
-    while (!waiting.isEmpty()) {
-      MethodKey method =
-          Collections.max(
-                  waiting.entrySet(),
-                  Comparator.comparingDouble(
-                      each ->
-                          each.getValue().stream()
-                              .mapToDouble(climb -> climb.trace.weight())
-                              .sum()))
-              .getKey();
-      List<Finding> findings = ask(method);
-      Compilation compilation = compiled.get(method);
-      for (Climb climb : Objects.requireNonNull(waiting.remove(method))) {
-        double removal = findings == null ? 0 : climb.trace.removal(climb.index, findings);
-        if (removal > climb.removal) {
-          climb.removal = removal;
-          climb.best = method;
-        }
-        if (findings != null && !climb.trace.matching(climb.index, findings).isEmpty()) {
-          climb.explainedBy = method;
-        }
-        if (compilation != null && compilation.probes()) {
-          climb.awaitsProbes = true;
-          climb.framesLeft = Math.min(climb.framesLeft, LOOK_AHEAD);
-        }
-        if (removal < 1) {
-          advance(climb, waiting);
-        }
-      }
+  /** Whether a method lets another finish its probing first. */
+  private boolean waits(MethodKey method) {
+    MethodKey inner = shadowing.get(method);
+    Compilation latest = inner == null ? null : compiled.get(inner);
+    boolean waits =
+        inner != null
+            && !outOfRounds
+            && !outOfTime
+            && (latest != null
+                ? latest.probes()
+                : probing.isOut(inner) && !unavailable.contains(inner));
+    postponed |= waits;
+    return waits;
+  }
+
+  private Ascent.Answer answer(MethodKey method, boolean heavy) throws InterruptedException {
+    if (waits(method)) {
+      return new Ascent.Answer(List.of(), true);
     }
-    return climbs;
-  }
-
-  private boolean isCandidate(MethodKey method) {
-    return session.installer.mayRewrite(method) && !longFrames.holds(method);
-  }
-
-  private void advance(Climb climb, Map<MethodKey, List<Climb>> waiting) {
-    List<Trace.Step> steps = climb.trace.steps();
-    while (climb.framesLeft > 0 && ++climb.index < steps.size()) {
-      MethodKey method = steps.get(climb.index).key();
-      if (method != null && isCandidate(method)) {
-        climb.framesLeft--;
-        if (heavy.contains(method)) {
-          waiting.computeIfAbsent(method, key -> new ArrayList<>()).add(climb);
-          return;
-        }
-      }
-    }
+    List<Finding> findings =
+        heavy || compiled.containsKey(method) || probing.isUnderWay(method) ? ask(method) : null;
+    Compilation compilation = compiled.get(method);
+    return new Ascent.Answer(
+        Objects.requireNonNullElse(findings, List.of()),
+        compilation != null && compilation.probes());
   }
 
   /** The innermost methods that may be rewritten in the stacks where most time is spent. */
@@ -279,7 +264,7 @@ final class Campaign {
     for (Trace trace : executions) {
       trace.steps().stream()
           .map(Trace.Step::key)
-          .filter(method -> method != null && isCandidate(method))
+          .filter(method -> method != null && ascent.isCandidate(method))
           .distinct()
           .limit(2)
           .forEach(method -> shares.merge(method, trace.weight(), Double::sum));
@@ -287,7 +272,7 @@ final class Campaign {
     double least =
         Math.max(
             MIN_EXECUTION_SHARE,
-            (double) MIN_SAMPLES / executions.stream().mapToInt(Trace::count).sum());
+            (double) Ascent.MIN_SAMPLES / executions.stream().mapToInt(Trace::count).sum());
     return shares.entrySet().stream()
         .filter(each -> each.getValue() >= least)
         .sorted(Map.Entry.<MethodKey, Double>comparingByValue().reversed())
@@ -305,9 +290,16 @@ final class Campaign {
       return null;
     }
     Compilation compilation = compiled.get(method);
-    if (compilation == null) {
+    if (compilation != null
+        && !compilation.probes()
+        && ascent.isNews(method, compilation.profile().focus())
+        && hasTimeFor(method)) {
+      // Samples have come up from a frame that has finished probing.
+      installed.remove(method);
+      compilation = compile(method);
+    } else if (compilation == null) {
       Studies.Study study = studies.of(method);
-      if (study != null) {
+      if (study != null && (study.useless() || !ascent.isNews(method, study.focus()))) {
         return study.useless() ? null : study.findings();
       }
       if (!hasTimeFor(method)) {
@@ -320,13 +312,14 @@ final class Campaign {
 
   private boolean hasTimeFor(MethodKey method) {
     long now = System.nanoTime();
-    Installed current = session.graph.of(method);
-    if (current != null && current.probes) {
+    if (probing.isUnderWay(method)) {
       unfinished.add(method);
       return now - deadline < 0;
     }
     // With no probes out, no round has to be kept time for.
-    return budget.left() > 0 && now - (hasProbed ? exploreUntil : deadline) < 0;
+    return budget.left() > 0
+        && probingCost.size() < MAX_PROBED
+        && now - (hasProbed ? exploreUntil : deadline) < 0;
   }
 
   private @Nullable Compilation compile(MethodKey method) throws InterruptedException {
@@ -336,17 +329,24 @@ final class Campaign {
     Installed current = session.graph.of(method);
     if (current != null && !current.probes) {
       renewed.add(method);
+      if (studies.of(method) != null) {
+        probing.recall(current);
+      }
     }
     session.reanalysis.busy();
+    int round = rounds.merge(method, 1, Integer::sum);
     long start = System.nanoTime();
     Compilation compilation =
         session.installer.compile(
             method,
-            probing.profile(method, !outOfRounds && !outOfTime),
+            probing.profile(
+                method,
+                ascent.focus(method, studies.focusOf(method)),
+                !outOfRounds && !outOfTime && round <= MAX_ROUNDS_OF_METHOD),
             lines.getOrDefault(method.owner(), 0));
     if (compilation == null) {
       unavailable.add(method);
-      studies.conclude(method, List.of(), true);
+      studies.dismiss(method);
       return null;
     }
     session.log.debug(
@@ -358,7 +358,20 @@ final class Campaign {
             + (compilation.probes()
                 ? "it needs receivers"
                 : compilation.findings().stream().filter(Finding::gains).count() + " gains"));
-    if (compilation.probes()) {
+    if (compilation.probes()
+        && round >= ROUNDS_OF_GRACE
+        && !renewed.contains(method)
+        && !ascent.promises(method, compilation.findings())) {
+      unavailable.add(method);
+      unfinished.remove(method);
+      studies.conclude(
+          method,
+          compilation.findings().stream().map(finding -> finding.kept("too few samples")).toList(),
+          compilation.profile().focus());
+      session.ledger.kept(method, compilation.findings(), "too few samples");
+      probing.interrupt(method);
+      return null;
+    } else if (compilation.probes()) {
       hasProbed = true;
       probingCost.put(method, System.nanoTime() - start);
     } else if (!outOfTime) {
@@ -370,9 +383,9 @@ final class Campaign {
   }
 
   /** Reports why the allocations that stay do, as the outermost frame that saw them puts it. */
-  private void explain(List<Climb> climbs) {
+  private void explain() {
     Map<MethodKey, Set<Finding>> reasons = new HashMap<>();
-    for (Climb climb : climbs) {
+    for (Climb climb : ascent.climbs()) {
       MethodKey method = climb.explainedBy;
       Compilation compilation =
           method == null || climb.best != null || installed.contains(method)

@@ -29,6 +29,19 @@ record Compilation(
     return rewrite != null && !rewrite.probes().isEmpty();
   }
 
+  /** Whether the new code holds a copy of another method. */
+  boolean inlines(MethodKey other) {
+    return rewrite != null
+        && !other.equals(method)
+        && rewrite.lines().values().stream()
+            .flatMap(List::stream)
+            .anyMatch(
+                frame ->
+                    frame.method().equals(other.name())
+                        && frame.descriptor().equals(other.descriptor())
+                        && frame.type().equals(other.owner()));
+  }
+
   /** The first synthetic line that the class's next compilation may use. */
   int nextLine() {
     return rewrite == null ? firstLine : Math.max(firstLine, rewrite.nextLine());

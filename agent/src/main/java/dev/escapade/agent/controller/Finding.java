@@ -13,10 +13,7 @@ import java.util.List;
  */
 record Finding(Snapshot.Site site, int rootLine) {
   static Finding of(Decision decision, String compiledIn) {
-    Position root = decision.position();
-    while (root.caller() != null) {
-      root = root.caller();
-    }
+
     Snapshot.Frame at = frame(decision.position());
     return new Finding(
         new Snapshot.Site(
@@ -31,7 +28,7 @@ record Finding(Snapshot.Site site, int rootLine) {
             compiledIn,
             null,
             null),
-        root.line());
+        decision.position().outermost().line());
   }
 
   private static Snapshot.Frame frame(Position position) {

@@ -6,6 +6,7 @@ import dev.escapade.guards.LinkedRewrite;
 import dev.escapade.reoptimizer.Assumption;
 import dev.escapade.reoptimizer.Rewrite;
 import dev.escapade.reoptimizer.SourceFrame;
+import dev.escapade.reoptimizer.emit.CodeSize;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,10 @@ final class Installed {
   final long fingerprint;
   final long epoch;
   final boolean probes;
+
+  /** Whether the code is too large for the JIT, as only code that probes may be. */
+  final boolean isHuge;
+
   final List<Finding> findings;
   final ReceiverProfile profile;
   final Set<ClassKey> assumed;
@@ -32,6 +37,7 @@ final class Installed {
     this.fingerprint = compilation.fingerprint();
     this.epoch = compilation.epoch();
     this.probes = compilation.probes();
+    this.isHuge = probes && CodeSize.of(rewrite.code()) > CodeSize.JIT_LIMIT;
     this.findings = compilation.findings();
     this.profile = compilation.profile();
     this.assumed = Set.copyOf(rewrite.assumptions().stream().map(Assumption::expected).toList());

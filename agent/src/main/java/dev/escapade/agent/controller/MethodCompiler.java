@@ -5,6 +5,7 @@ import dev.escapade.agent.profile.ReceiverProfile;
 import dev.escapade.agent.world.Questions;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.annotation.Check;
+import dev.escapade.analysis.escape.Lifetime;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.ClassAssembler;
@@ -86,6 +87,12 @@ final class MethodCompiler {
     ledger.analysed(System.nanoTime() - start);
     return new Compilation(
         key, fingerprint, firstLine, epoch, rewrite, findings, use.answers(), questions);
+  }
+
+  /** A fresh guide to where sampled objects die. */
+  Lifetime lifetime() {
+    dropOutdated();
+    return new Lifetime(optimizer.knowledge().graphs(), optimizer.knowledge().summaries());
   }
 
   /** Verifies and counts a class's annotation, if it has one. */

@@ -7,6 +7,7 @@ import dev.escapade.agent.profile.ReceiverProfile;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.MethodInfo;
+import dev.escapade.reoptimizer.Focus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -84,8 +85,9 @@ final class PlannedMethods {
                           call.receivers().stream()
                               .map(name -> new ClassKey(type.loader(), name))
                               .toList(),
-                          call.complete())));
-      methods.put(method, new ReceiverProfile(receivers, false));
+                          call.complete(),
+                          call.count())));
+      methods.put(method, new ReceiverProfile(receivers, new Focus(planned.focus()), false));
     }
     return methods;
   }
@@ -132,9 +134,15 @@ final class PlannedMethods {
                     new Plan.Call(
                         site,
                         seen.classes().stream().map(ClassKey::name).toList(),
-                        seen.complete())));
+                        seen.complete(),
+                        seen.count())));
     MethodKey method = installed.method;
     return new Plan.Method(
-        method.owner().name(), method.name(), method.descriptor(), installed.fingerprint, calls);
+        method.owner().name(),
+        method.name(),
+        method.descriptor(),
+        installed.fingerprint,
+        calls,
+        installed.profile.focus().shares());
   }
 }

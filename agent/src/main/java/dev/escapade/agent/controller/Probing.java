@@ -3,9 +3,10 @@ package dev.escapade.agent.controller;
 import dev.escapade.agent.profile.ReceiverProfile;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.Loader;
+import dev.escapade.guards.LinkedRewrite;
 import dev.escapade.guards.link.StoredLambdas;
+import dev.escapade.reoptimizer.Focus;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -14,7 +15,7 @@ import java.util.Set;
 
 /** Collects receivers from probing rewrites, and keeps them until their method is concluded. */
 final class Probing {
-  private static final long POLL_MILLIS = 30;
+  private static final long POLL_MILLIS = 20;
 
   /**
    * New code starts in the interpreter and has to link, so a round lasts until no more probes come
@@ -30,6 +31,38 @@ final class Probing {
   private final Session session;
   private final Map<Loader, Map<String, ReceiverProfile.Seen>> seen = new HashMap<>();
   private final Map<MethodKey, Set<String>> probed = new HashMap<>();
+
+  /** The progress of one method's probes. */
+  private static final class Watch {
+    final Installed installed;
+    int receivers;
+    long calls;
+
+    /**
+     * The polls since the last new receiver in which the method ran. A starved one shows nothing.
+     */
+    int quiet;
+
+    Watch(Installed installed) {
+      this.installed = installed;
+    }
+
+    void poll() {
+      var rows =
+          installed.probedSites.stream()
+              .flatMap(site -> installed.link.receivers(site).rows().stream())
+              .toList();
+      long count = rows.stream().mapToLong(row -> row.count()).sum();
+      quiet =
+          rows.size() != receivers
+              ? 0
+              : count > calls || count >= LinkedRewrite.MAX_CALLS ? quiet + 1 : quiet;
+      receivers = rows.size();
+      calls = count;
+    }
+  }
+
+  private final Set<MethodKey> interrupted = new HashSet<>();
 
   Probing(Session session) {
     this.session = session;
@@ -49,56 +82,54 @@ final class Probing {
   }
 
   /** All that has been seen in methods of this one's loader. */
-  ReceiverProfile profile(MethodKey method, boolean probing) {
-    return new ReceiverProfile(seen.getOrDefault(method.loader(), Map.of()), probing);
+  ReceiverProfile profile(MethodKey method, Focus focus, boolean probing) {
+    return new ReceiverProfile(seen.getOrDefault(method.loader(), Map.of()), focus, probing);
   }
 
   /** Lets the probes in these methods run, and returns the methods that did not. */
   List<MethodKey> listen(List<MethodKey> methods) throws InterruptedException {
-
-    Map<Installed, Set<String>> sites = new HashMap<>();
+    List<Watch> watches = new ArrayList<>();
     for (MethodKey method : methods) {
       Installed installed = session.graph.of(method);
       if (installed != null && installed.probes) {
-        sites.put(installed, installed.probedSites);
+        watches.add(new Watch(installed));
       }
     }
-    await(sites);
+    await(watches);
     List<MethodKey> silent = new ArrayList<>(methods);
-    sites.forEach(
-        (installed, keys) -> {
-          if (installed.wasEntered()) {
-            silent.remove(installed.method);
-            probed.computeIfAbsent(installed.method, key -> new HashSet<>()).addAll(keys);
-            Map<String, ReceiverProfile.Seen> table =
-                seen.computeIfAbsent(installed.method.loader(), key -> new HashMap<>());
-            keys.forEach(site -> table.put(site, harvest(installed, site)));
+    for (Watch watch : watches) {
+      Installed installed = watch.installed;
+      if (installed.wasEntered()) {
+        silent.remove(installed.method);
+        probed
+            .computeIfAbsent(installed.method, key -> new HashSet<>())
+            .addAll(installed.probedSites);
+        Map<String, ReceiverProfile.Seen> table =
+            seen.computeIfAbsent(installed.method.loader(), key -> new HashMap<>());
+        for (String site : installed.probedSites) {
+          // That a probe saw nothing means something only if the method has had time to run.
+          if (watch.quiet > 0 || !installed.link.receivers(site).rows().isEmpty()) {
+            table.put(site, harvest(installed, site));
           }
-        });
+        }
+      }
+    }
     return silent;
   }
 
-  private static void await(Map<Installed, Set<String>> sites) throws InterruptedException {
-    int before = 0;
-    int quiet = 0;
-    for (long waited = 0; waited < MAX_MILLIS && !sites.isEmpty(); waited += POLL_MILLIS) {
+  private static void await(List<Watch> watches) throws InterruptedException {
+    long settled = 0;
+    for (long waited = 0; waited < MAX_MILLIS && !watches.isEmpty(); waited += POLL_MILLIS) {
       Thread.sleep(POLL_MILLIS);
-      int[] counts =
-          sites.entrySet().stream()
-              .mapToInt(each -> receiverCount(each.getKey(), each.getValue()))
-              .toArray();
-      int now = Arrays.stream(counts).sum();
-      quiet = now == before ? quiet + 1 : 0;
-      before = now;
-      boolean all = Arrays.stream(counts).allMatch(count -> count > 0);
-      if (now > 0 && quiet >= (all ? QUIET_POLLS : STRAGGLER_MILLIS / POLL_MILLIS)) {
+      watches.forEach(Watch::poll);
+      List<Watch> running = watches.stream().filter(watch -> watch.receivers > 0).toList();
+      boolean quiet =
+          !running.isEmpty() && running.stream().allMatch(watch -> watch.quiet >= QUIET_POLLS);
+      settled = quiet ? settled + POLL_MILLIS : 0;
+      if (quiet && (running.size() == watches.size() || settled >= STRAGGLER_MILLIS)) {
         return;
       }
     }
-  }
-
-  private static int receiverCount(Installed installed, Set<String> sites) {
-    return sites.stream().mapToInt(site -> installed.link.receivers(site).rows().size()).sum();
   }
 
   private ReceiverProfile.Seen harvest(Installed installed, String site) {
@@ -121,10 +152,56 @@ final class Probing {
       }
     }
     return new ReceiverProfile.Seen(
-        List.copyOf(classes), receivers.complete() && classes.size() == receivers.rows().size());
+        List.copyOf(classes),
+        receivers.complete() && classes.size() == receivers.rows().size(),
+        receivers.rows().stream().mapToLong(row -> row.count()).sum());
+  }
+
+  /** Takes out the probing code that is too large for the JIT, rather than leave it interpreted. */
+  void removeUncompilable() {
+    for (Installed installed : session.graph.all()) {
+      if (installed.isHuge) {
+        interrupt(installed.method);
+      }
+    }
+    session.installer.apply(List.of(), "");
+  }
+
+  /** Switches off a method's probes until it is compiled again. */
+  void interrupt(MethodKey method) {
+    Installed installed = session.graph.of(method);
+    if (installed != null && installed.probes) {
+      session.installer.remove(installed, "its probes have run");
+      interrupted.add(method);
+    }
+  }
+
+  /** Whether probes are out in a method. */
+  boolean isOut(MethodKey method) {
+    Installed installed = session.graph.of(method);
+    return installed != null && installed.probes;
+  }
+
+  /** Whether a method is being probed, and so is owed an answer. */
+  boolean isUnderWay(MethodKey method) {
+    Installed current = session.graph.of(method);
+    return current != null ? current.probes : interrupted.contains(method);
+  }
+
+  /** Takes over what a rewrite in place has learnt, so that it need not be learnt again. */
+  void recall(Installed installed) {
+    installed
+        .profile
+        .seen()
+        .forEach(
+            seen.computeIfAbsent(installed.method.loader(), key -> new HashMap<>())::putIfAbsent);
+    probed
+        .computeIfAbsent(installed.method, key -> new HashSet<>())
+        .addAll(installed.profile.seen().keySet());
   }
 
   void removeAll() {
+    interrupted.clear();
     removeAllBut(Set.of());
   }
 

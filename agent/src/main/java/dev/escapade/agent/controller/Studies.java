@@ -1,5 +1,6 @@
 package dev.escapade.agent.controller;
 
+import dev.escapade.reoptimizer.Focus;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,10 +19,11 @@ final class Studies {
   /**
    * One conclusion.
    *
+   * @param focus the samples that the optimiser knew of
    * @param useless whether a rewrite is known not to help, whatever the findings say
    * @param repeats how often the method has been concluded before
    */
-  record Study(List<Finding> findings, boolean useless, int repeats, long expires) {}
+  record Study(List<Finding> findings, Focus focus, boolean useless, int repeats, long expires) {}
 
   private final Map<MethodKey, Study> studies = new LinkedHashMap<>(64, 0.75f, true);
 
@@ -31,16 +33,32 @@ final class Studies {
     return study != null && System.nanoTime() - study.expires < 0 ? study : null;
   }
 
+  /** The samples that a method was last studied for. */
+  Focus focusOf(MethodKey method) {
+    Study study = studies.get(method);
+    return study == null ? Focus.NONE : study.focus;
+  }
+
   boolean knows(MethodKey method) {
     return studies.containsKey(method);
   }
 
-  void conclude(MethodKey method, List<Finding> findings, boolean useless) {
+  /** Notes that no rewrite of a method helps. */
+  void dismiss(MethodKey method) {
+    conclude(method, List.of(), Focus.NONE, true);
+  }
+
+  void conclude(MethodKey method, List<Finding> findings, Focus focus) {
+    conclude(method, findings, focus, false);
+  }
+
+  private void conclude(MethodKey method, List<Finding> findings, Focus focus, boolean useless) {
     Study old = studies.get(method);
     int repeats = old == null ? 0 : Math.min(old.repeats + 1, MAX_DOUBLINGS);
     studies.put(
         method,
-        new Study(findings, useless, repeats, System.nanoTime() + (FIRST_LIFE_NANOS << repeats)));
+        new Study(
+            findings, focus, useless, repeats, System.nanoTime() + (FIRST_LIFE_NANOS << repeats)));
     if (studies.size() > MAX_METHODS) {
       studies.remove(studies.keySet().iterator().next());
     }
@@ -49,6 +67,7 @@ final class Studies {
   /** Has a method studied afresh when samples next lead to it. */
   void doubt(MethodKey method) {
     studies.computeIfPresent(
-        method, (key, old) -> new Study(List.of(), false, old.repeats, System.nanoTime()));
+        method,
+        (key, old) -> new Study(List.of(), old.focus, false, old.repeats, System.nanoTime()));
   }
 }

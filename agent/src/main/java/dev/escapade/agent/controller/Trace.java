@@ -2,13 +2,19 @@ package dev.escapade.agent.controller;
 
 import dev.escapade.agent.Snapshot;
 import dev.escapade.agent.profile.Window;
+import dev.escapade.analysis.escape.Lifetime;
+import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
+import dev.escapade.analysis.world.Loader;
 import dev.escapade.reoptimizer.Decision;
+import dev.escapade.reoptimizer.Focus;
 import dev.escapade.reoptimizer.SourceFrame;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -73,6 +79,37 @@ record Trace(String type, List<Step> steps, boolean whole, double weight, int co
       }
     }
     return -1;
+  }
+
+  /** The frames with their code, as far as it can be found. */
+  List<Lifetime.Frame> frames(Loader jdk) {
+    List<Lifetime.Frame> frames = new ArrayList<>();
+    Loader loader = jdk;
+    for (int i = steps.size() - 1; i >= 0; i--) {
+      Step step = steps.get(i);
+      // Inlined code is found as the method around it finds it.
+      loader = step.key == null ? loader : step.key.loader();
+      ClassInfo type = loader.find(step.className.replace('.', '/'));
+      frames.add(
+          new Lifetime.Frame(
+              type == null ? null : type.method(step.method, step.descriptor), step.line));
+    }
+    Collections.reverse(frames);
+    return frames;
+  }
+
+  /** Whether one method's frame is further out than another's. */
+  boolean calls(MethodKey outer, MethodKey inner) {
+    return indexOf(inner) >= 0 && indexOf(inner) < indexOf(outer);
+  }
+
+  /** The lines from the allocation up to frame {@code index}. */
+  Stream<Focus.Site> sites(int index) {
+    String made = type.contains("$$Lambda") ? Focus.LAMBDA : type;
+    return steps.stream()
+        .limit(index + 1L)
+        .map(step -> new Focus.Site(step.className, step.method, step.line, made))
+        .distinct();
   }
 
   /** Where the object is made. */

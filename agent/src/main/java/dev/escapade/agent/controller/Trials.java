@@ -129,7 +129,7 @@ final class Trials {
       studies.doubt(installed.method);
       session.ledger.reanalysed(installed.method, "its sites still allocate");
     } else if (unhelped && !longFrames.pins(installed.method.owner())) {
-      studies.conclude(installed.method, List.of(), true);
+      studies.dismiss(installed.method);
       session.installer.remove(
           installed,
           installed.wasEntered()

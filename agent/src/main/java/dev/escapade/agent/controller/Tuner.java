@@ -28,7 +28,11 @@ final class Tuner {
   private static final Duration LONG_WINDOW = Duration.ofSeconds(4);
 
   /** With fewer samples than this, the next window is longer. */
-  private static final int ENOUGH_SAMPLES = 100;
+  private static final int ENOUGH_SAMPLES = 400;
+
+  private static final int MAX_STRETCH = 4;
+
+  private static final int FEW_SAMPLES = 10;
 
   /**
    * A program that allocates less than this in a second has nothing to gain from allocating less.
@@ -42,7 +46,16 @@ final class Tuner {
    * Every retransformation sets the JIT back, so changes come in bursts, with a longer rest after
    * each.
    */
-  private static final long FIRST_BURST_NANOS = TimeUnit.SECONDS.toNanos(4);
+  private static final long FIRST_BURST_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  /**
+   * The share of the bytes that a method must stand for. A small gain repays the JIT's setback only
+   * in a program that runs long, so at first it takes more.
+   */
+  private static final double MIN_SHARE = 0.015;
+
+  private static final double YOUNG_SHARE = 0.055;
+  private static final long YOUTH_NANOS = TimeUnit.SECONDS.toNanos(60);
 
   private static final long BURST_NANOS = TimeUnit.SECONDS.toNanos(8);
   private static final long MIN_TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(1_500);
@@ -58,6 +71,7 @@ final class Tuner {
   private final Probing probing;
   private Duration window = SHORT_WINDOW;
   private long restedNanos;
+  private final long born = System.nanoTime();
 
   Tuner(Session session) {
     this.session = session;
@@ -72,6 +86,8 @@ final class Tuner {
       return;
     }
     Budget budget = Budget.ofCurrentThread(() -> System.nanoTime() - restedNanos, session.ledger);
+    // The first recording sets the JIT back, and shows objects that compiled code does not make.
+    sampler.warmUp();
     OwnCompilation.limitToC1(session.instrumentation, session.log);
     session.ledger.classesSeen(loadedClasses().size());
     long rest = FIRST_REST_MILLIS;
@@ -139,9 +155,14 @@ final class Tuner {
       throws IOException, InterruptedException {
     Window samples = sampler.sample(window);
     restedNanos += window.toNanos();
+    int count = samples.allocations().stream().mapToInt(Window.Sample::count).sum();
     // A long window must not leave its campaign without time.
     long deadline = end + window.minus(SHORT_WINDOW).toNanos();
-    int count = samples.allocations().stream().mapToInt(Window.Sample::count).sum();
+    if (count >= FEW_SAMPLES && count < ENOUGH_SAMPLES && window.equals(SHORT_WINDOW)) {
+      // Most sites of a real program are small, and a few samples would show only some of them.
+      window = window.multipliedBy(Math.min(MAX_STRETCH, 1 + ENOUGH_SAMPLES / count));
+      return turn(sampler, budget, end);
+    }
     Function<Window.Frame, @Nullable ClassKey> classes = classesIn(samples, sampler);
     List<Trace> allocations = Trace.of(samples.allocations(), classes, session.graph);
     List<Trace> executions = Trace.of(samples.executions(), classes, session.graph);
@@ -155,7 +176,7 @@ final class Tuner {
             + (long) rate
             + " bytes per second");
     window =
-        count >= ENOUGH_SAMPLES
+        count >= ENOUGH_SAMPLES / 2
             ? SHORT_WINDOW
             : Collections.min(List.of(window.multipliedBy(2), LONG_WINDOW));
 
@@ -165,17 +186,14 @@ final class Tuner {
     session.reanalysis.busy();
     longFrames.find(allocations, executions);
     boolean doubt = trials.check(allocations);
+    Ascent ascent =
+        new Ascent(
+            session,
+            longFrames,
+            rate < MIN_BYTES_PER_SECOND ? List.of() : allocations,
+            System.nanoTime() - born < YOUTH_NANOS ? YOUNG_SHARE : MIN_SHARE);
     boolean changed =
-        new Campaign(
-                session,
-                studies,
-                trials,
-                longFrames,
-                probing,
-                budget,
-                rate < MIN_BYTES_PER_SECOND ? List.of() : allocations,
-                executions)
-            .run(deadline);
+        new Campaign(session, studies, trials, probing, budget, ascent, executions).run(deadline);
     if (!session.isHalted()) {
       session.plan.save(session.graph.all());
     }
@@ -186,7 +204,7 @@ final class Tuner {
   private void adoptPlanned() {
     for (Installed installed : session.graph.all()) {
       if (!studies.knows(installed.method)) {
-        studies.conclude(installed.method, installed.findings, false);
+        studies.conclude(installed.method, installed.findings, installed.profile.focus());
       }
     }
   }

@@ -1,6 +1,7 @@
 package dev.escapade.agent.plan;
 
 import dev.escapade.agent.report.AtomicFile;
+import dev.escapade.reoptimizer.Focus;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -9,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.zip.CRC32;
@@ -21,6 +23,8 @@ import java.util.zip.CRC32;
  * escapade-plan 1
  * method OWNER NAME DESCRIPTOR FINGERPRINT
  * call SITE all|some RECEIVER...
+ * ran COUNT
+ * site CLASS METHOD LINE TYPE SHARE
  * end CRC32
  * </pre>
  */
@@ -101,14 +105,33 @@ public final class PlanFile {
                   words.get(2),
                   words.get(3),
                   Long.parseUnsignedLong(words.get(4), 16),
-                  new ArrayList<>()));
+                  new ArrayList<>(),
+                  new HashMap<>()));
       case "call" ->
           methods
               .get(methods.size() - 1)
               .calls()
               .add(
                   new Plan.Call(
-                      words.get(1), words.subList(3, words.size()), words.get(2).equals("all")));
+                      words.get(1),
+                      words.subList(3, words.size()),
+                      words.get(2).equals("all"),
+                      -1));
+      case "ran" -> {
+        List<Plan.Call> calls = methods.get(methods.size() - 1).calls();
+        Plan.Call last = calls.remove(calls.size() - 1);
+        calls.add(
+            new Plan.Call(
+                last.site(), last.receivers(), last.complete(), Long.parseLong(words.get(1))));
+      }
+      case "site" ->
+          methods
+              .get(methods.size() - 1)
+              .focus()
+              .put(
+                  new Focus.Site(
+                      words.get(1), words.get(2), Integer.parseInt(words.get(3)), words.get(4)),
+                  Double.parseDouble(words.get(5)));
       default -> throw new IllegalArgumentException(words.get(0));
     }
   }
@@ -138,7 +161,14 @@ public final class PlanFile {
             new ArrayList<>(List.of("call", call.site(), call.complete() ? "all" : "some"));
         words.addAll(call.receivers());
         lines.add(line(words));
+        if (call.count() >= 0) {
+          lines.add("ran " + call.count());
+        }
       }
+      method.focus().entrySet().stream()
+          .map(each -> line(each.getKey(), each.getValue()))
+          .sorted()
+          .forEach(lines::add);
     }
     lines.add(end(lines));
     return String.join("\n", lines) + "\n";
@@ -148,6 +178,17 @@ public final class PlanFile {
     CRC32 crc = new CRC32();
     crc.update(String.join("\n", lines).getBytes(StandardCharsets.UTF_8));
     return "end " + Long.toHexString(crc.getValue());
+  }
+
+  private static String line(Focus.Site site, double share) {
+    return line(
+        List.of(
+            "site",
+            site.owner(),
+            site.method(),
+            Integer.toString(site.line()),
+            site.type(),
+            Double.toString(share)));
   }
 
   private static String line(List<String> words) {

@@ -16,6 +16,7 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
 import jdk.jfr.consumer.RecordedClass;
 import jdk.jfr.consumer.RecordedEvent;
 import jdk.jfr.consumer.RecordedFrame;
@@ -37,10 +38,17 @@ public final class FlightSampler {
   private static final String ALLOCATION = "jdk.ObjectAllocationSample";
   private static final String EXECUTION = "jdk.ExecutionSample";
   private static final int MAX_FRAMES = 64;
+  private static final Duration WARM_UP = Duration.ofMillis(100);
   private static final long MAX_RECORDING_BYTES = 32 << 20;
 
   /** The recorder throttles in bursts and bills the next sample for all that it skipped. */
   private static final int MAX_WEIGHT_IN_MEDIANS = 4;
+
+  /** The heap is stirred only where the program's own garbage, in bytes a second, dwarfs that. */
+  private static final double STIR_RATE = 50 << 20;
+
+  private static final long STIR_MILLIS = 4;
+  private static final int MAX_LITTER_BYTES = 128 << 10;
 
   private record Stack(String type, List<Window.Frame> frames, boolean whole) {}
 
@@ -51,6 +59,10 @@ public final class FlightSampler {
 
   private final Instrumentation instrumentation;
   private @Nullable MethodHandle classIds;
+  private double lastRate;
+
+  @SuppressWarnings("UnusedVariable") // Keeps the JIT from removing the array.
+  private byte @Nullable [] litter;
 
   /**
    * Starts the flight recorder, which takes about half a second of CPU time.
@@ -62,6 +74,15 @@ public final class FlightSampler {
     jdk.jfr.FlightRecorder unused = jdk.jfr.FlightRecorder.getFlightRecorder();
   }
 
+  /** Makes a short recording for its side effects. */
+  public void warmUp() throws InterruptedException {
+    try {
+      Window unused = sample(WARM_UP);
+    } catch (IOException e) {
+      // The next recording meets the same problem, and reports it.
+    }
+  }
+
   /** Records for a while, and returns what was sampled on the application's threads. */
   public Window sample(Duration length) throws IOException, InterruptedException {
     try (jdk.jfr.Recording recording = new jdk.jfr.Recording()) {
@@ -71,7 +92,7 @@ public final class FlightSampler {
       recording.enable(EXECUTION).withPeriod(Duration.ofMillis(10));
       recording.start();
       long start = System.nanoTime();
-      Thread.sleep(length.toMillis());
+      pass(length);
       double seconds = (double) (System.nanoTime() - start) / 1e9;
       recording.stop();
       Path file = Files.createTempFile("escapade", ".jfr");
@@ -80,12 +101,31 @@ public final class FlightSampler {
       try {
         Runtime.getRuntime().addShutdownHook(cleaner);
         recording.dump(file);
-        return read(file, seconds);
+        Window window = read(file, seconds);
+        lastRate = window.allocations().stream().mapToDouble(Window.Sample::weight).sum();
+        return window;
       } finally {
         delete(file);
         Runtime.getRuntime().removeShutdownHook(cleaner);
       }
     }
+  }
+
+  /**
+   * Waits while the recording runs. A thread is sampled when its allocation buffer is full, so with
+   * buffers of one size a regular loop shows the same few objects again and again. Arrays of odd
+   * sizes, taken from the same region of the heap, make the buffers differ.
+   */
+  private void pass(Duration length) throws InterruptedException {
+    if (lastRate < STIR_RATE) {
+      Thread.sleep(length.toMillis());
+      return;
+    }
+    for (long end = System.nanoTime() + length.toNanos(); end - System.nanoTime() > 0; ) {
+      Thread.sleep(STIR_MILLIS);
+      litter = new byte[ThreadLocalRandom.current().nextInt(MAX_LITTER_BYTES)];
+    }
+    litter = null;
   }
 
   private static void delete(Path file) {

@@ -3,6 +3,7 @@ package dev.escapade.agent.profile;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.Hierarchy;
+import dev.escapade.reoptimizer.Focus;
 import dev.escapade.reoptimizer.Profile;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -15,17 +16,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * The receivers seen at calls, by {@code Position.key()}. It holds names, not classes.
  *
+ * @param focus the sampled allocations that the method is compiled for
  * @param probing whether the optimiser should ask about the calls that are not listed
  */
-public record ReceiverProfile(Map<String, Seen> seen, boolean probing) {
-  public static final ReceiverProfile NONE = new ReceiverProfile(Map.of(), false);
+public record ReceiverProfile(Map<String, Seen> seen, Focus focus, boolean probing) {
+  public static final ReceiverProfile NONE = new ReceiverProfile(Map.of(), Focus.NONE, false);
 
   /**
    * The receivers at one call, most frequent first. A key's loader need only resolve its name.
    *
    * @param complete whether there was no other
+   * @param count how often the call ran while it was probed
    */
-  public record Seen(List<ClassKey> classes, boolean complete) {}
+  public record Seen(List<ClassKey> classes, boolean complete, long count) {}
 
   /** A lambda's name has dots, which no internal name of a class has. */
   private static boolean isLambda(ClassKey receiver) {
@@ -93,20 +96,35 @@ public record ReceiverProfile(Map<String, Seen> seen, boolean probing) {
     }
 
     @Override
+    public long count(String site) {
+      Seen seen = profile.seen.get(site);
+      if (seen == null) {
+        return -1;
+      }
+      answers.put(site, seen);
+      return seen.count;
+    }
+
+    @Override
     public boolean probing() {
       return profile.probing;
     }
 
     @Override
     public boolean isHot() {
-      return profile.probing || !profile.seen.isEmpty();
+      return profile.probing || !profile.seen.isEmpty() || !profile.focus.isEmpty();
+    }
+
+    @Override
+    public Focus focus() {
+      return profile.focus;
     }
 
     /** The part of the profile that was used, which is enough to compile the method again. */
     public ReceiverProfile answers() {
-      return answers.isEmpty() && !profile.probing
+      return answers.isEmpty() && !profile.probing && profile.focus.isEmpty()
           ? ReceiverProfile.NONE
-          : new ReceiverProfile(Map.copyOf(answers), profile.probing);
+          : new ReceiverProfile(Map.copyOf(answers), profile.focus, profile.probing);
     }
   }
 

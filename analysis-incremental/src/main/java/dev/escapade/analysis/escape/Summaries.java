@@ -9,6 +9,7 @@ import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.ir.Kind;
+import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.world.ClassInfo;
@@ -56,6 +57,10 @@ public final class Summaries {
           "java/util/Arrays.copyOfRange",
           "java/lang/String.equals");
 
+  /** Whatever the class of a collection, these keep what they are given. A set may not. */
+  private static final Set<String> INSERTIONS =
+      Set.of("add", "addFirst", "addLast", "offer", "push", "set");
+
   private final Graphs graphs;
   private final Cache<Question, Object> cache =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(20_000).recordStats().build();
@@ -75,7 +80,10 @@ public final class Summaries {
     this.graphs = graphs;
   }
 
-  /** The fate of a parameter in the method that a call runs; spared if that method is not known. */
+  /**
+   * The fate of a parameter in the method that a call runs; mostly spared if that method is not
+   * known.
+   */
   public Fate fate(Node call, int parameter) {
     return fate(call, parameter, DEPTH);
   }
@@ -87,7 +95,19 @@ public final class Summaries {
 
   private Fate fate(Node call, int parameter, int depth) {
     MethodInfo target = Declared.target(call);
-    return target == null ? new Fate.Spared() : fate(call, target, parameter, depth);
+    if (target != null) {
+      return fate(call, target, parameter, depth);
+    }
+    Member member = Declared.member(call);
+    boolean kept =
+        member != null
+            && member.owner().startsWith("java/util/")
+            && (member.name().equals("put")
+                ? parameter == 2
+                : parameter > 0
+                    && INSERTIONS.contains(member.name())
+                    && !member.owner().endsWith("Set"));
+    return kept ? new Fate.Into(0) : new Fate.Spared();
   }
 
   private Fate fate(Node call, MethodInfo target, int parameter, int depth) {
@@ -214,6 +234,7 @@ public final class Summaries {
     String owner = target.owner().name();
     if (QUIET_CLASSES.contains(owner)
         || Declared.isBox(owner)
+        || isPlainAccess(target)
         || QUIET_METHODS.contains(owner + "." + target.name())
         || (TEXT_CLASSES.contains(owner) && takesOnlyData(target.descriptor()))) {
       return true;
@@ -233,6 +254,12 @@ public final class Summaries {
                           (cold.isCold(each.block()) && !(each.op() instanceof Op.Catch))
                               || isQuiet(each, depth - 1));
             });
+  }
+
+  /** Whether a method reads or writes memory for a buffer, with no ordering. */
+  private static boolean isPlainAccess(MethodInfo method) {
+    return method.owner().name().equals("jdk/internal/misc/ScopedMemoryAccess")
+        && method.name().endsWith("Unaligned");
   }
 
   private static boolean takesOnlyData(String descriptor) {

@@ -23,6 +23,11 @@ public record Position(MethodInfo method, int index, int line, @Nullable Positio
     return method.owner();
   }
 
+  /** The place in the compiled method that this position is at, or was inlined at. */
+  public Position outermost() {
+    return caller == null ? this : caller.outermost();
+  }
+
   /** The number of inlined calls above this position. */
   public int depth() {
     return caller == null ? 0 : caller.depth() + 1;

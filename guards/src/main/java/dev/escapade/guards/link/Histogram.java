@@ -14,8 +14,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The receiver classes of one call. A race may lose a count, but never a class. */
 final class Histogram {
-  /** Calls after which counting stops, so that threads no longer write to shared memory. */
-  private static final int ENOUGH = 1 << 20;
 
   private static final MethodHandle RECORD =
       Internals.method(Histogram.class, "record", void.class, Object.class);
@@ -43,7 +41,7 @@ final class Histogram {
     Class<?> type = receiver.getClass();
     for (Cell cell : cells) {
       if (cell.get() == type) {
-        if (calls < ENOUGH) {
+        if (calls < LinkedRewrite.MAX_CALLS) {
           calls++;
           cell.count++;
         }

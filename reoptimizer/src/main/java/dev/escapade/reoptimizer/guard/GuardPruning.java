@@ -24,6 +24,12 @@ public final class GuardPruning {
   private GuardPruning() {}
 
   public static void run(Attempt attempt) {
+    prune(attempt);
+    Simplifier.run(attempt);
+  }
+
+  /** Replaces the needless guards of a clean graph by constants, which are left to be folded. */
+  public static void prune(Attempt attempt) {
     Graph graph = attempt.graph();
     Dominators dominators = graph.flow().dominators();
     // The guards that cover the end of each block; empty if some path is not covered.
@@ -63,7 +69,6 @@ public final class GuardPruning {
           }
           guard.replaceWith(graph.constant(1));
         });
-    Simplifier.run(attempt);
   }
 
   private static Set<Node> atStart(

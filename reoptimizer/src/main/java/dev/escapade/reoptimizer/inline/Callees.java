@@ -221,7 +221,7 @@ public final class Callees {
     boolean replaceable =
         Declared.isBox(owner)
             ? method.name().endsWith("Value")
-            : owner.equals("java/lang/StringBuffer");
+            : owner.equals("java/lang/StringBuffer") || owner.equals("java/nio/Buffer");
     return settings.enabled("inline-jdk")
         && (JDK_PACKAGES.contains(method.owner().packageName())
             || JDK_CLASSES.contains(owner)

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.objectweb.asm.Opcodes;
 
 /**
@@ -56,6 +57,14 @@ final class Flow {
   /** The pursued objects that a value may be. */
   List<Node> objects(Node value) {
     return sources(value).stream().filter(pursued).toList();
+  }
+
+  /** The values that may be stored in a pursued object, or are given to its constructor. */
+  Stream<Node> held(Node object) {
+    return Stream.concat(
+            object.operands().stream().map(this::sources),
+            contents.getOrDefault(object, Map.of()).values().stream())
+        .flatMap(Set::stream);
   }
 
   static boolean isLoad(Node node) {

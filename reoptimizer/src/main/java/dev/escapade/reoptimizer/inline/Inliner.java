@@ -18,6 +18,7 @@ import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
+import dev.escapade.reoptimizer.guard.GuardPruning;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
 import dev.escapade.reoptimizer.shape.LambdaShape;
@@ -48,7 +49,7 @@ public final class Inliner {
   /** The most inlined calls above any instruction. */
   public static final int MAX_DEPTH = 12;
 
-  private static final int MAX_ROUNDS = 60;
+  private static final int MAX_ROUNDS = 90;
   private static final int MAX_RECURSION = 2;
 
   /** A callee this small may exceed the budget, rather than spoil the inlining before it. */
@@ -56,10 +57,18 @@ public final class Inliner {
 
   private static final int MAX_BLIND_TARGETS = 2;
 
+  /** Beyond this, lighter objects wait until nothing is left to learn about the heavy ones. */
+  private static final int MAX_GROWTH_BEFORE_WAVE = 500;
+
+  /** The largest callee that is inlined for a result that was not sampled. */
+  private static final int MAX_UNSAMPLED_SIZE = 12;
+
   private final Attempt attempt;
   private final Graph graph;
   private final Summaries summaries;
   private final Probes probes;
+  private final Results results;
+
   private final Map<Resume.Frame, Receivers.Self> selves = new HashMap<>();
   private final Set<Node> stuck = new HashSet<>();
   private final Set<Node> fallbacks = new HashSet<>();
@@ -67,14 +76,18 @@ public final class Inliner {
   private final Map<Node, List<Integer>> carried = new HashMap<>();
   private Flow flow;
   private Fates fates;
+  private Interest interest;
   private int[] depths = new int[0];
   private int size;
+  private int wave;
 
   @SuppressWarnings("NullAway.Init") // Each round starts by making the flow and the fates.
   private Inliner(Attempt attempt) {
     this.attempt = attempt;
     this.graph = attempt.graph();
     this.probes = new Probes(attempt);
+    this.results = new Results(attempt);
+
     this.summaries = attempt.knowledge().summaries();
   }
 
@@ -82,20 +95,34 @@ public final class Inliner {
     Inliner inliner = new Inliner(attempt);
     for (int round = 0; round < MAX_ROUNDS; round++) {
       int nodes = attempt.graph().nodeBound();
-      if (!inliner.round()) {
+      if (!inliner.round() && !inliner.nextWave()) {
         break;
       }
       if (attempt.graph().nodeBound() > nodes) {
+        // Most guards are needless, and with their exits they would be half of the graph.
+        attempt.graph().clean();
+        GuardPruning.prune(attempt);
         Simplifier.run(attempt);
       }
     }
     inliner.finish();
   }
 
+  private boolean nextWave() {
+    wave = interest.nextWave();
+    return wave > 0
+        && (attempt.growth() < MAX_GROWTH_BEFORE_WAVE
+            || (probes.isSilent() && size < attempt.budget(true) * 4 / 5));
+  }
+
   private void finish() {
     for (Node call : graph.nodes()) {
       if (stuck.contains(call) && call.position().caller() != null) {
         probes.askWhetherItRuns(call);
+      }
+      if (call.op() instanceof Op.Construct && attempt.pursues(call) && !interest.wants(call)) {
+        attempt.giveUp(
+            call, Escape.at(call, "it was not sampled, so it is rare or the JIT removes it"));
       }
       if (call.isCall()) {
         call.setResume(null, List.of());
@@ -122,6 +149,7 @@ public final class Inliner {
     fates = new Fates(graph, true, this::fate);
     giveUpOnHopelessObjects();
     flow = new Flow(graph, attempt::pursues);
+    interest = new Interest(attempt, flow, Interest.WAVES.get(wave), this::mayBeLocked);
     carried.clear();
     if (attempt.settings().enabled("unroll")
         && Unroller.run(
@@ -137,11 +165,15 @@ public final class Inliner {
     Map<Node, Map<Dispatch.Target, Callee>> certain = new LinkedHashMap<>();
     Set<Node> virtual = new HashSet<>();
     List<Node> unseen = new ArrayList<>();
+    Set<Node> unknown = new HashSet<>();
     for (Node call : calls) {
-      if (probes.neverRan(call) && call.position().caller() != null && !carried(call).isEmpty()) {
+      if (probes.neverRan(call) && call.position().caller() != null) {
         unseen.add(call);
       } else if (probes.neverRan(call)) {
         refuse(call, name(call) + ", which was not seen to run");
+      } else if (probes.goFirst(call)) {
+        fallbacks.add(call);
+        unknown.add(call);
       } else if (isVirtual(call)) {
         virtual.add(call);
       } else {
@@ -149,7 +181,7 @@ public final class Inliner {
             .ifPresent(bodies -> certain.put(call, bodies));
       }
     }
-    boolean inlined = inlineVirtual(virtual, certain.keySet());
+    boolean inlined = inlineVirtual(virtual, certain.keySet(), unknown);
     certain.forEach((call, bodies) -> splice(call, bodies, true));
     // Coming back from such a call would leave its objects half real for the rest of the method.
     unseen.forEach(call -> Splicer.abandon(graph, call));
@@ -189,7 +221,7 @@ public final class Inliner {
           && (!carried(node).isEmpty() || wantsResult(node));
     }
     return attempt.pursues(node)
-        ? node.op() instanceof Op.Construct
+        ? node.op() instanceof Op.Construct && interest.wants(node)
         : !(node.op() instanceof Op.Dynamic site && site.isLambda()) && !carried(node).isEmpty();
   }
 
@@ -211,7 +243,8 @@ public final class Inliner {
         Shape shape = Objects.requireNonNull(attempt.shapes().of(object));
         if (shape.allocates()
             && Shapes.action(shape, call, i).equals(Action.ESCAPE)
-            && !carried.contains(i)) {
+            && !carried.contains(i)
+            && (interest.wants(object) || interest.leadsToSample(call))) {
           carried.add(i);
         }
       }
@@ -222,7 +255,8 @@ public final class Inliner {
   private boolean wantsResult(Node call) {
     return call.kind() == Kind.REF
         && attempt.mayInlineForResult(call.position())
-        && fates.of(call) instanceof Fate.Spared;
+        && fates.of(call) instanceof Fate.Spared
+        && interest.wantsWhatIsMadeBy(call);
   }
 
   private void giveUpOnHopelessObjects() {
@@ -261,9 +295,10 @@ public final class Inliner {
                 });
   }
 
-  private boolean inlineVirtual(Set<Node> calls, Set<Node> certain) {
+  private boolean inlineVirtual(Set<Node> calls, Set<Node> certain, Set<Node> unknown) {
     Receivers receivers = new Receivers(attempt, flow, selves);
     Set<Node> pending = new HashSet<>(certain);
+    pending.addAll(unknown);
     // A callee may yet fill the fields of the objects that it gets.
     Set<Node> unfinished = new HashSet<>();
     certain.forEach(
@@ -279,13 +314,21 @@ public final class Inliner {
         pending.add(call);
       } else if (resolved == null || resolved.isStatic()) {
         refuse(call, member + ", which was not found");
-      } else if (attempt.profile().probing() && receivers.needsProfile(call)) {
-        if (!carried(call).isEmpty() || mayReturnFresh(member, resolved)) {
+      } else if (attempt.profile().probing()
+          && receivers.needsProfile(call)
+          && !carried(call).contains(0)) {
+        if (!carried(call).isEmpty()
+            || (attempt.profile().focus().passes(call.position())
+                && results.mayReturnFresh(call, resolved))) {
           probes.askForReceivers(call);
           fallbacks.add(call);
           pending.add(call);
         }
       } else {
+        if (attempt.profile().probing() && receivers.needsProfile(call)) {
+          // The pursued receivers are known, and need not wait for the others.
+          probes.askForReceivers(call);
+        }
         Dispatch dispatch = receivers.of(call, member, resolved);
         plan(call, dispatch)
             .ifPresent(
@@ -313,15 +356,6 @@ public final class Inliner {
 
   private boolean isLoadedFrom(Node value, Set<Node> objects) {
     return Flow.isLoad(value) && flow.objects(value.input(0)).stream().anyMatch(objects::contains);
-  }
-
-  private boolean mayReturnFresh(Member member, MethodInfo resolved) {
-    boolean generic = resolved.is(Opcodes.ACC_ABSTRACT) && resolved.owner().isPlatform();
-    return summaries.returnsFresh(resolved)
-        || (generic
-            && !member.descriptor().endsWith(")Ljava/lang/Object;")
-            && !member.descriptor().endsWith(")Ljava/lang/String;"))
-        || (generic && member.name().equals("next"));
   }
 
   /** Whether a value comes from one of these calls, or from a field of what one returns. */
@@ -362,7 +396,9 @@ public final class Inliner {
       boolean fresh =
           call.op() instanceof Op.Invoke
               && wantsResult(call)
-              && (method == null || summaries.returnsFresh(method));
+              && (method == null
+                  || (results.returnsFresh(method)
+                      && (attempt.profile().focus().passes(method) || isSmall(method))));
       try {
         if (spares || fresh || (dispatch.targets().size() > 1 && carried.isEmpty())) {
           bodies.put(target, body(call, target));
@@ -381,23 +417,38 @@ public final class Inliner {
       }
     }
     int growth = bodies.values().stream().mapToInt(body -> body.graph().size() + 2).sum();
-    if (size + growth
+    List<Node> objects =
+        attempt.pursues(call)
+            ? List.of(call)
+            : forArguments
+                ? carried.stream()
+                    .flatMap(operand -> flow.objects(call.input(operand)).stream())
+                    .toList()
+                : List.of();
+    if (forArguments
+        && !forResult
+        && growth > TRIVIAL_SIZE
+        && objects.stream().allMatch(object -> interest.isSated(object, growth))) {
+      refusal = name(call) + ", and other objects of the method are worth more code";
+    } else if (size + growth
             > attempt.budget(inLoop) + (growth <= TRIVIAL_SIZE ? attempt.budget(inLoop) / 4 : 0)
         && (forArguments || forResult)) {
       attempt.overBudget();
       refusal = name(call) + ", and inlining it would make the method too large";
     } else if (forArguments || forResult) {
       size += growth;
-      List<Node> objects =
-          carried.stream().flatMap(operand -> flow.objects(call.input(operand)).stream()).toList();
-      attempt.inlined(
-          call, attempt.pursues(call) ? List.of(call) : forArguments ? objects : List.of(), growth);
+      attempt.inlined(call, objects, growth);
       return Optional.of(bodies);
     }
     if (!carried.isEmpty() || attempt.pursues(call)) {
       refuse(call, refusal);
     }
     return Optional.empty();
+  }
+
+  private boolean isSmall(MethodInfo method) {
+    Graph code = attempt.knowledge().graphs().find(method);
+    return code != null && code.size() <= MAX_UNSAMPLED_SIZE;
   }
 
   private void refuse(Node call, String what) {

@@ -55,6 +55,11 @@ public sealed interface Synthetic extends Op.Extension {
 
   /** Reports its input as the receiver of a call. */
   record Probe(String site) implements Synthetic {
+    /** The probe that only tells whether this one's call runs. */
+    public Probe reach() {
+      return new Probe(site + "!");
+    }
+
     @Override
     public boolean isPure() {
       return false;

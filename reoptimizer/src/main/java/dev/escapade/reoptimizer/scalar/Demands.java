@@ -59,7 +59,9 @@ final class Demands {
     for (Shape shape : web.shapes()) {
       Action action = Shapes.action(shape, user, input);
       if (action.equals(Action.COMPARE)) {
-        demand |= user.input(1 - input).isNull() ? 0 : IDENTITY;
+        // A value from elsewhere can be this object only if a copy has escaped.
+        Node other = user.input(1 - input);
+        demand |= other.isNull() ? 0 : web.contains(other) ? IDENTITY : READS_STATE;
       } else if (action instanceof Action.Load load) {
         demand |= shape.isFrozen(load.slot()) ? 0 : READS_STATE;
       } else if (user.op() instanceof Op.Field || user.op() instanceof Op.ArrayLoad) {

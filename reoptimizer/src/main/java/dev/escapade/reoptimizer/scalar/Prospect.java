@@ -35,6 +35,7 @@ final class Prospect {
   private final Set<Node> locks = new LinkedHashSet<>();
   private final Map<Node, Escape> retaken = new HashMap<>();
   private final Set<Node> released = new HashSet<>();
+  private final Set<Node> ordinaryEscapes = new LinkedHashSet<>();
   private @Nullable Escape escape;
   private boolean escapeIsCold;
   private boolean dies;
@@ -70,7 +71,10 @@ final class Prospect {
             ? escape
             : Escape.at(site, "it is made only on the way to or from an exception");
     // A switch for every access is too dear for an array that is often made in the end.
-    boolean worthwhile = dies && !(indexed && escape != null && !escapeIsCold);
+    boolean worthwhile =
+        dies
+            && !(indexed && escape != null && !escapeIsCold)
+            && !EscapeRate.isHigh(attempt, site, ordinaryEscapes);
     if (worthwhile || (escape == null && !cold.isCold(site.block()))) {
       attempt.removed(site, escape);
       return true;
@@ -137,6 +141,9 @@ final class Prospect {
   private void escapes(Node at, Node name, Supplier<Escape> why) {
     if (deoptimizing.contains(at.block())) {
       return;
+    }
+    if (!cold.isCold(at.block())) {
+      ordinaryEscapes.add(at);
     }
     if (escape == null || (escapeIsCold && !cold.isCold(at.block()))) {
       escape = why.get();

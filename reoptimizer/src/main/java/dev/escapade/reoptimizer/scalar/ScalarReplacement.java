@@ -11,6 +11,7 @@ import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.InstanceShape;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.simplify.Simplifier;
+import dev.escapade.reoptimizer.simplify.Unroller;
 import dev.escapade.reoptimizer.text.ViewShape;
 import java.util.Collections;
 import java.util.Comparator;
@@ -43,13 +44,14 @@ public final class ScalarReplacement {
     for (Node node : graph.nodes()) {
       if (node.op() instanceof Op.Construct && attempt.pursues(node)) {
         attempt.giveUp(node, attempt.explain(node, -1));
-      } else if ((attempt.pursues(node) && !(attempt.shapes().of(node) instanceof ViewShape))
-          || node.op() instanceof Synthetic.Allocate) {
+      } else if (isCandidate(attempt, node)) {
         pending.add(node);
       }
     }
+
     while (true) {
       attempt.spend();
+      int known = graph.nodeBound();
       List<List<Node>> uses = graph.uses();
       List<Web> webs =
           Web.all(
@@ -58,6 +60,17 @@ public final class ScalarReplacement {
         break;
       }
       Web web = Collections.min(webs, Comparator.comparingInt(each -> rank(each, webs, uses)));
+      // A loop's bound may be a field of the container that has just gone.
+      if (attempt.settings().enabled("unroll")
+          && Unroller.run(
+              graph,
+              array -> web.sites().containsKey(array) && array.op() instanceof Op.NewArray)) {
+        Simplifier.run(attempt);
+        graph.nodes().stream()
+            .filter(node -> node.id() >= known && isCandidate(attempt, node))
+            .forEach(pending::add);
+        continue;
+      }
       pending.removeAll(web.sites().keySet());
       if (replace(attempt, web)) {
         Simplifier.run(attempt);
@@ -70,6 +83,13 @@ public final class ScalarReplacement {
       }
     }
     Simplifier.run(attempt);
+  }
+
+  private static boolean isCandidate(Attempt attempt, Node node) {
+    return node.op() instanceof Synthetic.Allocate
+        || (attempt.pursues(node)
+            && !(node.op() instanceof Op.Construct)
+            && !(attempt.shapes().of(node) instanceof ViewShape));
   }
 
   /**

@@ -170,6 +170,10 @@ final class WebRewriter {
     if (value == null || (shapes.isEmpty() && !(node.op() instanceof Op.MonitorEnter))) {
       return false;
     }
+    if (node.op() instanceof Synthetic.Probe probe && left != 0) {
+      // It will see only the foreign receivers, and none must not be taken to mean no calls.
+      graph.insertBefore(node, probe.reach(), Kind.VOID, List.of(graph.constant("")));
+    }
     boolean safe = !node.mayThrow();
     Cut cut = Cut.of(graph, node);
     for (int shape : shapes) {

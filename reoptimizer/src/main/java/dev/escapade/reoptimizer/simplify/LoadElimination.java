@@ -9,13 +9,16 @@ import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.TypeRef;
 import dev.escapade.analysis.world.FieldInfo;
+import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.reoptimizer.ops.Initialization;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.Type;
 
 /**
  * Reuses a field's value while no store, call or synchronisation can have changed it. Only objects
@@ -57,6 +60,13 @@ final class LoadElimination {
         FieldInfo field = node.op() instanceof Op.Field access ? access.resolve() : null;
         if (field != null && !field.is(Opcodes.ACC_VOLATILE | Opcodes.ACC_STATIC)) {
           changed |= access(node, field, known);
+        } else if (node.op() instanceof Synthetic.Allocate made) {
+          for (FieldInfo own :
+              Objects.requireNonNullElse(Hierarchy.layout(made.type()), List.<FieldInfo>of())) {
+            if (known.size() < MAX_KNOWN) {
+              known.put(new Place(node, own), graph.zero(Kind.of(Type.getType(own.descriptor()))));
+            }
+          }
         } else if (node.op() instanceof Op.Invoke
             && !known.isEmpty()
             && !Declared.isBoxing(node)

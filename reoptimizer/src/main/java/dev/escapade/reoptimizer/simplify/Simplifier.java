@@ -3,6 +3,7 @@ package dev.escapade.reoptimizer.simplify;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Phis;
@@ -34,12 +35,14 @@ public final class Simplifier {
 
   private final Graph graph;
   private final Shapes shapes;
+  private final Graphs graphs;
   private final Facts facts;
   private final Map<Block, Integer> decided = new LinkedHashMap<>();
 
-  private Simplifier(Graph graph, Shapes shapes) {
-    this.graph = graph;
-    this.shapes = shapes;
+  private Simplifier(Attempt attempt) {
+    this.graph = attempt.graph();
+    this.shapes = attempt.shapes();
+    this.graphs = attempt.knowledge().graphs();
     this.facts = new Facts(graph, shapes);
   }
 
@@ -49,7 +52,7 @@ public final class Simplifier {
     graph.mergeBlocks();
     Phis.prune(graph);
     for (int round = 0; changed && round < MAX_ROUNDS; round++) {
-      changed = new Simplifier(graph, attempt.shapes()).fold();
+      changed = new Simplifier(attempt).fold();
       graph.clean();
       changed |= LoadElimination.run(graph, attempt.knowledge().summaries());
       graph.clean();
@@ -110,10 +113,41 @@ public final class Simplifier {
         && call.member().is("java/util/Objects", "requireNonNull")
         && facts.isNonNull(node.input(0))) {
       return node.input(0);
+    } else if (op instanceof Op.Invoke call
+        && call.member().owner().equals("java/lang/Math")
+        && call.member().descriptor().equals("(II)I")) {
+      return foldMath(call.member().name(), node.input(0).intValue(), node.input(1).intValue());
+    } else if (JdkConstants.loadedBy(node) != null) {
+      FieldInfo constant = Objects.requireNonNull(JdkConstants.loadedBy(node));
+      if (facts.recall(constant) instanceof Node earlier) {
+        return earlier;
+      }
+      facts.learn(onward, constant, node);
+    } else if (op instanceof Op.ArrayStore && fillsWithZero(node)) {
+      node.remove();
     } else if (dereferences(op)) {
       return foldAccess(node, onward);
     }
     return null;
+  }
+
+  /** A materialisation stores each element of its new array once, at the array's own position. */
+  private boolean fillsWithZero(Node store) {
+    Node array = store.input(0);
+    return !store.mayThrow()
+        && array.op() instanceof Op.NewArray
+        && !array.mayThrow()
+        && array.position().equals(store.position())
+        && store.input(2).equals(graph.zero(store.input(2).kind()));
+  }
+
+  private @Nullable Node foldMath(String name, @Nullable Integer a, @Nullable Integer b) {
+    if (a == null || b == null) {
+      return null;
+    }
+    return name.equals("max")
+        ? graph.constant(Math.max(a, b))
+        : name.equals("min") ? graph.constant(Math.min(a, b)) : null;
   }
 
   private static boolean dereferences(Op op) {
@@ -128,7 +162,10 @@ public final class Simplifier {
   private @Nullable Node foldAccess(Node node, Block onward) {
     Node object = node.input(0);
     Op op = node.op();
-    if (!facts.isNonNull(object)) {
+    Integer length = op instanceof Op.ArrayLength ? JdkConstants.length(object, graphs) : null;
+    if (length != null) {
+      return graph.constant(length);
+    } else if (!facts.isNonNull(object)) {
       facts.learn(onward, new Facts.NonNull(object), true);
     } else if (op instanceof Op.NullCheck) {
       node.remove();

@@ -48,13 +48,18 @@ public final class Unroller {
         && virtual.test(node.input(0));
   }
 
-  /**
-   * How often the body runs, if the header counts a constant range of at most an array's length.
-   */
+  /** How often the body runs, if the loop counts a constant range of at most an array's length. */
   private static int trips(Loop loop) {
     Block header = loop.header();
-    Node end = header.terminator();
-    if (!(end.op() instanceof Op.If test) || !header.phis().contains(end.input(0))) {
+    Block counting = header;
+    // Guards and checks may come before the test, and leave the loop when they fail.
+    for (List<Block> next = inside(loop, counting);
+        next.size() == 1 && next.get(0).predecessors().size() == 1 && !counts(counting, header);
+        next = inside(loop, counting)) {
+      counting = next.get(0);
+    }
+    Node end = counting.terminator();
+    if (!(end.op() instanceof Op.If test) || !counts(counting, header)) {
       return -1;
     }
     Set<Node> starts = new HashSet<>();
@@ -80,12 +85,22 @@ public final class Unroller {
         stride != null && counter != null && trips <= ArrayShape.MAX_LENGTH;
         trips++) {
       if (!loop.body()
-          .contains(header.successor(test.condition().holds(counter.intValue(), limit) ? 0 : 1))) {
+          .contains(
+              counting.successor(test.condition().holds(counter.intValue(), limit) ? 0 : 1))) {
         return trips;
       }
       counter = Arithmetic.evaluate(arith.opcode(), counter, stride);
     }
     return -1;
+  }
+
+  private static List<Block> inside(Loop loop, Block block) {
+    return block.successors().stream().filter(loop.body()::contains).toList();
+  }
+
+  private static boolean counts(Block block, Block header) {
+    return block.terminator().op() instanceof Op.If
+        && header.phis().contains(block.terminator().input(0));
   }
 
   /** Puts copies of the body ahead of the loop. Folding then finds the loop itself unreachable. */
