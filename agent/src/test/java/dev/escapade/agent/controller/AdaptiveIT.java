@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -154,7 +155,8 @@ class AdaptiveIT {
         plan,
         new Plan(
             List.of(
-                new Plan.Method("programs/controller/Summing", "getAsLong", "()J", 1, List.of()))));
+                new Plan.Method(
+                    "programs/controller/Summing", "getAsLong", "()J", 1, List.of(), Map.of()))));
     Child.Result stale =
         Jvms.current()
             .flags(WITHOUT_JFR)

@@ -3,12 +3,14 @@ package dev.escapade.agent.plan;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.escapade.reoptimizer.Focus;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -25,14 +27,20 @@ class PlanFileTest {
                       new Plan.Call(
                           "com/acme/Cart.total()J@7",
                           List.of("com/acme/Book", "com/acme/Caf\u00e9"),
-                          true),
-                      new Plan.Call("com/acme/Cart.total()J@9", List.of(), false))),
-              new Plan.Method("com/acme/Odd", "100% of\nit", "()V", 1, List.of())));
+                          true,
+                          -1),
+                      new Plan.Call("com/acme/Cart.total()J@9", List.of(), false, -1)),
+                  Map.of()),
+              new Plan.Method("com/acme/Odd", "100% of\nit", "()V", 1, List.of(), Map.of())));
 
   @TempDir Path folder;
 
   private static String fixture() throws IOException {
-    try (InputStream in = PlanFileTest.class.getResourceAsStream("/plans/version-1.plan")) {
+    return fixture("version-1");
+  }
+
+  private static String fixture(String name) throws IOException {
+    try (InputStream in = PlanFileTest.class.getResourceAsStream("/plans/" + name + ".plan")) {
       return new String(in.readAllBytes(), StandardCharsets.UTF_8);
     }
   }
@@ -45,6 +53,25 @@ class PlanFileTest {
     PlanFile.write(file, PLAN);
     assertThat(Files.readString(file)).isEqualToNormalizingNewlines(fixture());
     assertThat(PlanFile.read(file)).isEqualTo(PLAN);
+  }
+
+  @Test
+  void keepsCountsAndSampledSites() throws IOException {
+    Plan sampled =
+        new Plan(
+            List.of(
+                new Plan.Method(
+                    "com/acme/Cart",
+                    "total",
+                    "()J",
+                    1,
+                    List.of(
+                        new Plan.Call(
+                            "com/acme/Cart.total()J@7!", List.of("java/lang/String"), true, 4000)),
+                    Map.of(new Focus.Site("com.acme.Cart", "total", 12, "com.acme.Sum"), 0.25))));
+    String text = fixture("version-1-sampled");
+    assertThat(PlanFile.parse(text)).isEqualTo(sampled);
+    assertThat(PlanFile.format(sampled)).isEqualToNormalizingNewlines(text);
   }
 
   @Test

@@ -35,7 +35,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.ClassNode;
 
 /**
  * Loads a program twice, as written and with every method optimised, and compares the two. A
@@ -217,6 +221,18 @@ public final class SideBySide {
     return thrown.getClass().getName() + ": " + message + " " + frames;
   }
 
+  /** The class as one for Java 8 whose fields are all final, which javac would not write. */
+  private static byte[] withOldFinals(byte[] bytes) {
+    ClassNode type = new ClassNode();
+    new ClassReader(bytes).accept(type, 0);
+    type.version = Opcodes.V1_8;
+    type.nestHostClass = null;
+    type.fields.forEach(field -> field.access |= Opcodes.ACC_FINAL);
+    ClassWriter writer = new ClassWriter(0);
+    type.accept(writer);
+    return writer.toByteArray();
+  }
+
   /** A loader with its own copy of the program: optimised if there is a profile. */
   private final class Copy extends ClassLoader implements Loader {
     private final Map<String, Optional<ClassInfo>> classes = new ConcurrentHashMap<>();
@@ -248,7 +264,12 @@ public final class SideBySide {
 
     private Optional<ClassInfo> read(String name) {
       try (InputStream in = getParent().getResourceAsStream(name + ".class")) {
-        return Optional.of(ClassInfo.parse(in.readAllBytes(), this, "", false));
+        return Optional.of(
+            ClassInfo.parse(
+                name.endsWith("$OldFinals") ? withOldFinals(in.readAllBytes()) : in.readAllBytes(),
+                this,
+                "",
+                false));
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }

@@ -71,8 +71,7 @@ final class LoadElimination {
             && !known.isEmpty()
             && !Declared.isBoxing(node)
             && summaries.isQuiet(node)) {
-          // Only reflection or native code writes a final field, and a quiet call runs neither.
-          known.keySet().removeIf(place -> !place.field.is(Opcodes.ACC_FINAL));
+          known.keySet().removeIf(place -> !staysThroughQuietCalls(place.field));
         } else if (!known.isEmpty()
             && (node.isCall() ? !Declared.isBoxing(node) : mayRunOtherCode(node, field))) {
           known.clear();
@@ -83,6 +82,14 @@ final class LoadElimination {
       }
     }
     return changed;
+  }
+
+  /**
+   * Only reflection or native code writes a final field, and a quiet call runs neither. Before Java
+   * 9 any method of the field's class may, as the setters of Scala's traits do.
+   */
+  private static boolean staysThroughQuietCalls(FieldInfo field) {
+    return field.is(Opcodes.ACC_FINAL) && field.owner().version() >= Opcodes.V9;
   }
 
   private static boolean mayRunOtherCode(Node node, @Nullable FieldInfo field) {
