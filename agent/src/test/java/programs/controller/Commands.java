@@ -40,6 +40,8 @@ public final class Commands {
       case "plugins" -> work = new Plugins();
       case "shift" -> ((Plugins) work).shift();
       case "escaping" -> work = new Escaping();
+      case "escape-rarely" -> ((Escaping) work).least = 995;
+      case "escape-always" -> ((Escaping) work).least = 0;
       case "locks" -> work = new Locking();
       case "spin" -> {
         // Keeps the work hot until the test has seen enough.

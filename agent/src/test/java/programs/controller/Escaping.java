@@ -2,7 +2,7 @@ package programs.controller;
 
 import java.util.function.LongSupplier;
 
-/** An object that escapes on only one path, which is the path that is always taken. */
+/** An object that escapes on only one path, which is always taken until {@code least} changes. */
 public final class Escaping implements LongSupplier {
   public int least;
   public Cell last;

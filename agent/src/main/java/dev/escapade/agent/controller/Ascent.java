@@ -40,7 +40,7 @@ final class Ascent {
   private final List<Trace> traces;
   private final double total;
   private final double minShare;
-  private final Map<Trace, List<Integer>> frames = new IdentityHashMap<>();
+  private final IdentityHashMap<Trace, List<Integer>> frames = new IdentityHashMap<>();
   private List<Climb> climbs = List.of();
 
   /**

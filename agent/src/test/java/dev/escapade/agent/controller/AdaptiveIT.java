@@ -97,13 +97,28 @@ class AdaptiveIT {
   }
 
   @Test
-  void revertsARewriteThatDoesNotHelp() {
+  void leavesAnObjectAloneThatIsSeenToEscapeEveryTime() {
+    try (Child child =
+        ChildJvm.on(Jdk.current()).agent("log=debug").start(Commands.class, "escaping", "spin")) {
+      child.await(
+          "a verdict",
+          () ->
+              Optional.of(child.err())
+                  .filter(log -> log.matches("(?s).*Escaping#getAsLong for \\d+ ms: 0 gains.*")));
+      child.send("");
+      assertThat(child.finish().ok().err()).doesNotContain("rewrite of");
+    }
+  }
+
+  @Test
+  void revertsARewriteThatNoLongerHelps() {
     try (Child child =
         ChildJvm.on(Jdk.current())
             .agent("log=info,report=" + report())
-            .start(Commands.class, "escaping", "spin")) {
-      Jvms.awaitLog(
-          child, "revert of programs.controller.Escaping#getAsLong: it did not reduce allocation");
+            .start(Commands.class, "escaping", "escape-rarely", "spin", "escape-always", "spin")) {
+      Jvms.awaitLog(child, "rewrite of programs.controller.Escaping#getAsLong");
+      child.send("");
+      Jvms.awaitLog(child, "revert of programs.controller.Escaping#getAsLong");
       child.send("");
       child.finish().ok();
     }

@@ -53,6 +53,7 @@ enum PlantedBug {
           "Link",
           "Outcome",
           "Profile",
+          "Focus",
           "Rewrite",
           "Settings",
           "SourceFrame",
