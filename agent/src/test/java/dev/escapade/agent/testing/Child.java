@@ -16,7 +16,9 @@ import java.util.concurrent.TimeUnit;
 
 /** A process that a test started. Closing it kills it. */
 public final class Child implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  /** With {@code -Dthorough}, children rewrite whole frameworks as they start. */
+  private static final Duration PATIENCE =
+      Duration.ofMinutes(System.getProperty("thorough") == null ? 2 : 20);
 
   private final Process process;
   private final Path out;
@@ -106,7 +108,7 @@ public final class Child implements AutoCloseable {
         });
   }
 
-  /** Polls until the probe has an answer; fails if the child ends first, or after two minutes. */
+  /** Polls until the probe has an answer; fails if the child ends first, or takes too long. */
   public <T> T await(String what, Callable<Optional<T>> probe) {
     long end = System.nanoTime() + PATIENCE.toNanos();
     try {
