@@ -14,6 +14,7 @@ import dev.escapade.analysis.ir.Resume;
 import dev.escapade.analysis.ir.TypeRef;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.inline.Callee;
+import dev.escapade.reoptimizer.lock.ConfinedLocks;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
@@ -311,6 +312,7 @@ public final class Attempt {
   Set<Position> hopes() {
     Set<Position> hopes = new HashSet<>(gains);
     hopes.addAll(Builders.sites(this));
+    hopes.addAll(ConfinedLocks.sites(this));
     graph.nodes().stream()
         .filter(node -> pursues(node) && Objects.requireNonNull(shapes.of(node)).allocates())
         .forEach(node -> hopes.add(node.position()));

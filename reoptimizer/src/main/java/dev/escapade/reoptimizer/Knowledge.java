@@ -6,8 +6,8 @@ import dev.escapade.analysis.escape.EscapeAnalysis;
 import dev.escapade.analysis.escape.Summaries;
 import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.types.InferredReceivers;
+import dev.escapade.analysis.types.Templates;
 import dev.escapade.reoptimizer.inline.Callees;
-import java.util.ArrayList;
 import java.util.List;
 
 /** What compilations share: the caches of graphs, escape results and prepared callees. */
@@ -17,22 +17,29 @@ public record Knowledge(
     Summaries summaries,
     Callees callees,
     Annotations annotations,
+    Templates templates,
     InferredReceivers receivers) {
   static Knowledge create(Settings settings) {
     Graphs graphs = new Graphs();
     Annotations annotations = new Annotations(graphs);
+    Templates templates = new Templates(graphs);
     return new Knowledge(
         graphs,
         new EscapeAnalysis(graphs, annotations),
         new Summaries(graphs),
         new Callees(graphs, settings),
         annotations,
-        new InferredReceivers(graphs));
+        templates,
+        new InferredReceivers(templates));
   }
 
   List<Cache<?, ?>> caches() {
-    List<Cache<?, ?>> all = new ArrayList<>(receivers.caches());
-    all.addAll(List.of(graphs.cache(), escapes.cache(), summaries.cache(), callees.cache()));
-    return all;
+    return List.of(
+        graphs.cache(),
+        escapes.cache(),
+        summaries.cache(),
+        callees.cache(),
+        templates.cache(),
+        receivers.cache());
   }
 }

@@ -279,7 +279,8 @@ public final class Optimizer {
     knowledge.graphs().cache().invalidateAll();
     knowledge.callees().cache().invalidateAll();
     knowledge.summaries().cache().invalidateAll();
-    knowledge.receivers().caches().forEach(Cache::invalidateAll);
+    knowledge.templates().cache().invalidateAll();
+    knowledge.receivers().cache().invalidateAll();
     knowledge.escapes().invalidate(type.key());
   }
 

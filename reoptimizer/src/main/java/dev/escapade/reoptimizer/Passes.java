@@ -6,6 +6,7 @@ import dev.escapade.reoptimizer.guard.GuardPruning;
 import dev.escapade.reoptimizer.guard.MonitorPairing;
 import dev.escapade.reoptimizer.guard.SlowPaths;
 import dev.escapade.reoptimizer.inline.Inliner;
+import dev.escapade.reoptimizer.lock.ConfinedLocks;
 import dev.escapade.reoptimizer.scalar.ScalarReplacement;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import dev.escapade.reoptimizer.text.Builders;
@@ -28,12 +29,14 @@ final class Passes {
           new Pass("guards", GuardPruning::run),
           new Pass("scalar", ScalarReplacement::run),
           new Pass("substrings", Views::run),
-          new Pass("concat", Builders::run));
+          new Pass("concat", Builders::run),
+          new Pass("confined", ConfinedLocks::announce));
 
   /** These make the result fit for the emitter. */
   private static final List<Pass> FINISHING =
       List.of(
           new Pass("guards", GuardPruning::run),
+          new Pass("confined", ConfinedLocks::drop),
           new Pass("slow-paths", SlowPaths::run),
           new Pass("variants", Carriers::lower),
           new Pass("monitors", MonitorPairing::run));

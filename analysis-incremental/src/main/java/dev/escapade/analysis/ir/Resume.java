@@ -48,6 +48,10 @@ public final class Resume {
     return frame;
   }
 
+  public int locks() {
+    return locks;
+  }
+
   public Node call() {
     return call;
   }

@@ -92,6 +92,7 @@ final class Bootstraps {
         return false;
       }
       found.add(type);
+      template.sources.add(new Confinement.Source(site.context(), type));
     }
     Template body = body(erased, code, captured.size());
     if (body == null) {

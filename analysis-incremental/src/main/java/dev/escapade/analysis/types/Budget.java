@@ -14,4 +14,7 @@ public record Budget(int splits, int splitsEach, int width, long steps) {
 
   /** For one class, while it loads. */
   static final Budget CLASS = new Budget(2_000, 8, 16, 8_000);
+
+  /** For one frame. The calls beyond its contours count as outside. */
+  static final Budget FRAME = new Budget(400, 8, 16, 30_000);
 }

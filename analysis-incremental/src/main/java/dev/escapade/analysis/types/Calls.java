@@ -83,6 +83,7 @@ final class Calls {
       missing(moment, member, arguments, result);
       return;
     }
+    template.sources.add(new Confinement.Source(context, owner));
     if (method.isStatic()) {
       initialize(method.owner());
     }

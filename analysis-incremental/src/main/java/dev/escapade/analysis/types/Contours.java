@@ -98,7 +98,7 @@ final class Contours {
       key = new Key(split, null);
     }
     if (!known.containsKey(key)) {
-      boolean spent = methods.size() >= budget.splits();
+      boolean spent = isSpent();
       if (spent
           || (receiver == null && !template.isPlatform() && known.size() >= budget.splitsEach())) {
         if (!known.isEmpty()) {
@@ -149,6 +149,10 @@ final class Contours {
     }
     object.makers.add(maker);
     return object;
+  }
+
+  boolean isSpent() {
+    return methods.size() >= budget.splits();
   }
 
   int methodCount() {

@@ -115,7 +115,7 @@ final class Dispatcher {
   private void unknown(Call call) {
     Statement.Invoke statement = call.statement();
     ClassInfo owner = statement.owner();
-    if (owner.isPlatform() || !inference.isWhole()) {
+    if (owner.isPlatform() || !(inference.isWhole() || (isFrame() && !statement.virtual()))) {
       if (owner.name().equals(Jdk.THREAD) && statement.method().name().equals("run")) {
         inference.outside.reachThreads();
       }
@@ -136,6 +136,10 @@ final class Dispatcher {
     } else {
       methods.forEach(method -> enter(call, method, ClassContour.UNKNOWN));
     }
+  }
+
+  private boolean isFrame() {
+    return inference.scope == TypeInference.Scope.FRAME;
   }
 
   private MethodContour hub(Statement.Invoke like, Set<MethodInfo> methods) {
@@ -175,7 +179,9 @@ final class Dispatcher {
     boolean platform = method.owner().isPlatform();
     if (platform && ClassContour.UNKNOWN.equals(receiver)) {
       inference.outside.takes(call);
-    } else if (platform && Jdk.isOpaque(method)) {
+    } else if ((platform && Jdk.isOpaque(method))
+        || !inference.trusted.test(method.owner())
+        || !inference.trusted.test(call.statement().owner())) {
       inference.outside.takes(call, receiver);
     } else if (!method.is(Opcodes.ACC_ABSTRACT)) {
       link(call, template(method), receiver);
@@ -184,6 +190,9 @@ final class Dispatcher {
 
   private void link(Call call, Template template, @Nullable ClassContour receiver) {
     if (template.isInert()) {
+      return;
+    } else if (isFrame() && inference.contours.isSpent()) {
+      inference.outside.takes(call, receiver);
       return;
     }
     Flows flows = inference.flows;

@@ -24,6 +24,9 @@ final class Flows {
   /** Whether an object that has leaked is from then on followed only as an unknown one. */
   boolean coarse;
 
+  /** Whether declared types filter the flows. The JVM does not enforce those of interfaces. */
+  boolean typed = true;
+
   Flows(Budget budget, BiConsumer<ClassContour, Cause> leak) {
     this.budget = budget;
     this.leak = leak;
@@ -31,7 +34,7 @@ final class Flows {
 
   void add(Cell cell, ClassContour object) {
     steps++;
-    if (cell.place == null || cell.contains(object) || !object.fits(cell.type)) {
+    if (cell.place == null || cell.contains(object) || (typed && !object.fits(cell.type))) {
       return;
     }
     if (object.site() != null

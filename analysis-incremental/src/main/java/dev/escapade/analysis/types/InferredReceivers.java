@@ -2,7 +2,6 @@ package dev.escapade.analysis.types;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.world.ClassInfo;
 import java.util.LinkedHashSet;
@@ -33,8 +32,8 @@ public final class InferredReceivers {
    */
   public record Found(List<ClassInfo> classes, boolean complete) {}
 
-  public InferredReceivers(Graphs graphs) {
-    this.templates = new Templates(graphs);
+  public InferredReceivers(Templates templates) {
+    this.templates = templates;
   }
 
   /** The receivers at a position, in the contours that its chain of inlined calls leads to. */
@@ -93,8 +92,8 @@ public final class InferredReceivers {
     return position.method().equals(contour.template().method()) && !contour.template().isBridge();
   }
 
-  /** The caches themselves, for their statistics and for eviction. */
-  public List<Cache<?, ?>> caches() {
-    return List.of(cache, templates.cache());
+  /** The cache itself, for its statistics and for eviction. */
+  public Cache<ClassInfo, ?> cache() {
+    return cache;
   }
 }

@@ -127,7 +127,10 @@ final class Jdk {
         return Template.VALUE;
       } else if (type != null && in.isPlatform() && NO_ELEMENTS.matcher(field.name()).matches()) {
         // It never holds anything, so each use may as well have its own.
-        return in.make(Site.instance(moment, type.name(), type));
+        int made = in.make(Site.instance(moment, type.name(), type));
+        in.add(new Statement.Global(made));
+        in.sources.add(new Confinement.Source(type, type));
+        return made;
       }
     }
     return Template.UNKNOWN;

@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 
@@ -28,7 +29,11 @@ final class Lowering {
   private final Calls calls;
   private final Map<Node, Integer> variables = new HashMap<>();
 
-  private Lowering(Template template, Graphs graphs) {
+  /** Null for a method as it was written. */
+  private final Confinement.@Nullable Extensions extensions;
+
+  private Lowering(Template template, Graphs graphs, Confinement.@Nullable Extensions extensions) {
+    this.extensions = extensions;
     this.template = template;
     this.graphs = graphs;
     this.calls = new Calls(template);
@@ -50,7 +55,7 @@ final class Lowering {
     }
     Graph graph = Jdk.isAnalysed(method) ? graphs.find(method) : null;
     if (graph != null) {
-      new Lowering(template, graphs).read(graph);
+      new Lowering(template, graphs, null).read(graph);
       return template;
     }
     Cause cause = new Cause("is passed to " + Calls.name(method) + ", which is not analysed", null);
@@ -61,6 +66,14 @@ final class Lowering {
       template.add(new Statement.Reflect(new Loss(kind, Names.of(method)), all -> all));
     }
     return template;
+  }
+
+  /** Reads a graph whose arguments are unknown and whose result is of no interest. */
+  static Map<Node, Integer> ofFrame(
+      Graph graph, Template template, Graphs graphs, Confinement.Extensions extensions) {
+    Lowering lowering = new Lowering(template, graphs, extensions);
+    lowering.read(graph);
+    return lowering.variables;
   }
 
   private void read(Graph graph) {
@@ -78,7 +91,7 @@ final class Lowering {
     } else if (node.isConstant()) {
       return Template.VALUE;
     } else if (node.op() instanceof Op.Param param) {
-      return template.parameters.get(param.index());
+      return extensions == null ? template.parameters.get(param.index()) : Template.UNKNOWN;
     } else if (node.op() instanceof Op.Catch
         || node.op() instanceof Op.ClassConstant
         || node.op() instanceof Op.LinkedConstant) {
@@ -87,7 +100,7 @@ final class Lowering {
     return variables.computeIfAbsent(
         node,
         key -> {
-          TypeRef type = Declared.type(node);
+          TypeRef type = extensions == null ? Declared.type(node) : null;
           return template.variable(type == null ? Hierarchy.OBJECT : type.name());
         });
   }
@@ -130,7 +143,26 @@ final class Lowering {
       template.move(template.result, variable(node.input(0)));
     } else if (op instanceof Op.Throw) {
       template.leak(variable(node.input(0)), new Cause("is thrown", node.position()));
+    } else if (op instanceof Op.Extension && extensions != null && !extensions.onlyLooks(op)) {
+      extension(node, extensions.makes(op), moment);
     }
+  }
+
+  private void extension(Node node, Confinement.@Nullable Made made, Moment moment) {
+    if (made == null) {
+      Cause cause = Cause.passedTo("generated code", node.position());
+      operands(node).forEach(operand -> template.leak(operand, cause));
+      template.move(variable(node), Template.UNKNOWN);
+      return;
+    }
+    int object = template.make(Site.instance(moment, made.type().name(), made.type()));
+    template.sources.add(new Confinement.Source(made.type(), made.type()));
+    for (int i = 0; i < made.fields().size(); i++) {
+      if (node.input(i).kind() == Kind.REF) {
+        template.store(object, slot(made.fields().get(i)), variable(node.input(i)), moment);
+      }
+    }
+    template.move(variable(node), object);
   }
 
   private int array(Node node, String type, int dimension, Moment moment) {

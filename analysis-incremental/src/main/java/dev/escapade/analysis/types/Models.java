@@ -1,9 +1,11 @@
 package dev.escapade.analysis.types;
 
+import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
@@ -179,14 +181,24 @@ final class Models {
         calls.callBack(moment, Hierarchy.OBJECT, "toString", Jdk.TO_STRING, argument);
       }
       if (types[i].getInternalName().equals(SEQUENCE)) {
-        calls.callBack(moment, SEQUENCE, "length", "()I", argument);
-        calls.callBack(moment.repeated(), SEQUENCE, "charAt", "(I)C", argument, Template.NONE);
+        readSequence(argument);
       }
     }
     arguments.forEach(argument -> template.touch(argument, Hierarchy.OBJECT, moment));
     template.move(
         result, self ? arguments.get(0) : isFlat(returned) ? Template.UNKNOWN : Template.VALUE);
     return true;
+  }
+
+  private void readSequence(int sequence) {
+    ClassInfo type = Objects.requireNonNull(Hierarchy.find(method.owner(), SEQUENCE));
+    for (MethodInfo reader : type.methods()) {
+      if ((sequence >= 0 || sequence == Template.UNKNOWN)
+          && !reader.is(Opcodes.ACC_STATIC | Opcodes.ACC_PRIVATE)
+          && !reader.descriptor().endsWith("Stream;")) {
+        template.add(Outside.call(moment.repeated(), type, reader, true, sequence));
+      }
+    }
   }
 
   private static boolean isText(Type type) {

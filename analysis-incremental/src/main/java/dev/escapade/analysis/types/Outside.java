@@ -243,14 +243,19 @@ final class Outside {
     }
     flows.last(
         () -> {
-          if (!open) {
-            open = true;
-            reachThreads();
-            written.values().forEach(cell -> flows.add(cell, ClassContour.UNKNOWN));
-            List.copyOf(inference.statics()).forEach(this::declared);
-          }
+          open();
           reflect.reach().apply(program).stream().filter(called::add).forEach(this::reach);
         });
+  }
+
+  /** From now on, code outside may use every static field, and write every field that it gets. */
+  void open() {
+    if (!open) {
+      open = true;
+      reachThreads();
+      written.values().forEach(cell -> flows.add(cell, ClassContour.UNKNOWN));
+      List.copyOf(inference.statics()).forEach(this::declared);
+    }
   }
 
   private void reach(MethodInfo method) {

@@ -25,6 +25,9 @@ public sealed interface Statement {
   /** Reads, writes or locks an object of the class {@code owner}. */
   record Touch(int base, String owner, double frequency) implements Statement {}
 
+  /** Marks the stand-in of a constant that all threads have, which matters only for its lock. */
+  record Global(int object) implements Statement {}
+
   /** Gives objects to code that is not analysed. */
   record Leak(int from, Cause cause) implements Statement {}
 

@@ -4,7 +4,9 @@ import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.analysis.world.Names;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
@@ -27,10 +29,14 @@ public final class Template {
   final List<String> types = new ArrayList<>();
   final List<Integer> parameters = new ArrayList<>();
   final List<Statement> statements = new ArrayList<>();
+  final Set<Confinement.Source> sources = new LinkedHashSet<>();
   int result = NONE;
   double work;
 
-  /** A bridge only passes a call on: it is a lambda's object, or picks one of many receivers. */
+  /**
+   * A bridge only passes a call on: it is a lambda's object, or picks one of many receivers. The
+   * graph of a {@link Confinement} counts as one too.
+   */
   Template(@Nullable MethodInfo method, boolean bridge) {
     this.method = method;
     this.bridge = bridge;

@@ -6,7 +6,7 @@ import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.world.MethodInfo;
 
 /** A bounded cache of templates, which inferences may share, also between threads. */
-final class Templates {
+public final class Templates {
   private static final int MAX_CACHED_STATEMENTS = 20_000;
 
   private final Graphs graphs;
@@ -15,9 +15,10 @@ final class Templates {
           .executor(Runnable::run)
           .maximumWeight(MAX_CACHED_STATEMENTS)
           .<MethodInfo, Template>weigher((method, template) -> template.statements.size() + 4)
+          .recordStats()
           .build();
 
-  Templates(Graphs graphs) {
+  public Templates(Graphs graphs) {
     this.graphs = graphs;
   }
 
@@ -31,7 +32,12 @@ final class Templates {
     return template;
   }
 
-  Cache<MethodInfo, ?> cache() {
+  Graphs graphs() {
+    return graphs;
+  }
+
+  /** The cache itself, for its statistics and for eviction. */
+  public Cache<MethodInfo, ?> cache() {
     return cache;
   }
 }

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 
@@ -33,16 +34,25 @@ public final class TypeInference {
   final Threads threads;
   final Set<Template> merged = new LinkedHashSet<>();
 
-  private final boolean whole;
+  final Scope scope;
   private final Map<Slot, Cell> statics = new LinkedHashMap<>();
   private final Map<ClassInfo, List<MethodContour>> initializers = new HashMap<>();
   private final Set<Loss> losses = new LinkedHashSet<>();
   private boolean finished;
 
+  /** The classes whose code may be analysed. */
+  Predicate<ClassInfo> trusted = type -> true;
+
+  /** What an inference starts from. */
+  enum Scope {
+    PROGRAM,
+    CLASS,
+    FRAME
+  }
+
   @SuppressWarnings("NullAway.Init") // The parts only keep the reference while they are built.
-  private TypeInference(
-      Templates templates, Budget budget, List<MethodInfo> program, boolean whole) {
-    this.whole = whole;
+  private TypeInference(Templates templates, Budget budget, List<MethodInfo> program, Scope scope) {
+    this.scope = scope;
     this.flows = new Flows(budget, this::leak);
     this.contours = new Contours(this, budget);
     this.dispatcher = new Dispatcher(this, templates);
@@ -57,7 +67,8 @@ public final class TypeInference {
    */
   public static TypeInference ofProgram(MethodInfo main, List<ClassInfo> classes, Budget budget) {
     List<MethodInfo> methods = classes.stream().flatMap(type -> type.methods().stream()).toList();
-    TypeInference inference = new TypeInference(new Templates(new Graphs()), budget, methods, true);
+    TypeInference inference =
+        new TypeInference(new Templates(new Graphs()), budget, methods, Scope.PROGRAM);
     inference.enter(main.owner(), List.of(main));
     return inference;
   }
@@ -67,13 +78,24 @@ public final class TypeInference {
    * outside is taken to call nothing back, so the result is a guess.
    */
   static TypeInference ofClass(ClassInfo type, Templates templates, Budget budget) {
-    TypeInference inference = new TypeInference(templates, budget, List.of(), false);
+    TypeInference inference = new TypeInference(templates, budget, List.of(), Scope.CLASS);
     inference.enter(
         type,
         type.methods().stream()
             .filter(method -> method.hasCode() && !method.name().equals("<clinit>"))
             .filter(method -> !method.is(Opcodes.ACC_PRIVATE) || method.isConstructor())
             .toList());
+    return inference;
+  }
+
+  /** Infers the types in one frame, soundly, for a {@link Confinement}. */
+  static TypeInference ofFrame(Template frame, Templates templates, Predicate<ClassInfo> trusted) {
+    TypeInference inference = new TypeInference(templates, Budget.FRAME, List.of(), Scope.FRAME);
+    inference.trusted = trusted;
+    inference.flows.typed = false;
+    inference.outside.open();
+    inference.contours.shared(frame);
+    inference.finished = inference.flows.settle();
     return inference;
   }
 
@@ -100,7 +122,7 @@ public final class TypeInference {
   }
 
   boolean isWhole() {
-    return whole;
+    return scope == Scope.PROGRAM;
   }
 
   /** Says whether the loss is new. */
@@ -130,17 +152,19 @@ public final class TypeInference {
       flows.connect(staticField(load.slot()), in.cell(load.to()));
     } else if (statement instanceof Statement.StoreStatic store) {
       flows.connect(in.cell(store.from()), staticField(store.slot()));
-    } else if (statement instanceof Statement.Initialize initialize) {
+    } else if (statement instanceof Statement.Initialize initialize && scope != Scope.FRAME) {
       initialize(in, initialize.type());
     } else if (statement instanceof Statement.Leak leak) {
       outside.leak(in.cell(leak.from()), leak.cause());
-    } else if (statement instanceof Statement.Start start) {
+    } else if (statement instanceof Statement.Global global && scope == Scope.FRAME) {
+      outside.leak(in.cell(global.object()), new Cause("is a constant of the JDK", null));
+    } else if (statement instanceof Statement.Start start && isWhole()) {
       Cell thread = in.cell(start.run().arguments().get(0));
       flows.watch(thread, object -> threads.start(start.run(), object));
-    } else if (statement instanceof Statement.HandOff handOff) {
+    } else if (statement instanceof Statement.HandOff handOff && isWhole()) {
       Cell task = in.cell(handOff.task().arguments().get(0));
       flows.watch(task, object -> threads.handOff(handOff, object));
-    } else if (statement instanceof Statement.Reflect reflect && whole) {
+    } else if (statement instanceof Statement.Reflect reflect && isWhole()) {
       outside.reflect(reflect);
     } else if (statement instanceof Statement.Lose lose) {
       lose(lose.loss());

@@ -116,6 +116,7 @@ public final class Inliner {
   }
 
   private void finish() {
+    LockingCalls.inline(attempt);
     for (Node call : graph.nodes()) {
       if (stuck.contains(call) && call.position().caller() != null) {
         probes.askWhetherItRuns(call);

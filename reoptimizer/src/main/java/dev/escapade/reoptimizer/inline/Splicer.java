@@ -11,7 +11,6 @@ import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Resume;
 import dev.escapade.analysis.ir.TypeRef;
 import dev.escapade.analysis.world.ClassInfo;
-import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.Loader;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Assumption;
@@ -164,17 +163,7 @@ final class Splicer {
     Bodies.enter(graph, cut, callee.graph(), callee.copyInto(graph, arguments, frame, state));
   }
 
-  /** Relies on a class, and so on all that it inherits from. */
   private void assume(Loader asked, ClassInfo type) {
-    if (assumptions.add(
-        new Assumption(
-            type.isPlatform() ? type.loader() : asked, type.key(), type.fingerprint()))) {
-      for (String name : Hierarchy.directSupertypes(type)) {
-        ClassInfo above = type.loader().find(name);
-        if (above != null) {
-          assume(type.loader(), above);
-        }
-      }
-    }
+    Assumption.collect(asked, type, assumptions);
   }
 }
