@@ -32,6 +32,11 @@ final class Ascent {
   private static final int MAX_FRAMES = 3;
   private static final int MAX_SITES_OF_FRAME = 8;
 
+  /** A frame is heavy if this share of the bytes has climbed to it. */
+  private static final double MIN_SHARE = 0.015;
+
+  private static final double YOUNG_SHARE = 0.055;
+
   /** A frame is asked about again if this share of the bytes is new to it. */
   private static final double MIN_NEWS = 0.04;
 
@@ -39,6 +44,7 @@ final class Ascent {
   private final LongFrames longFrames;
   private final List<Trace> traces;
   private final double total;
+  private final boolean young;
   private final double minShare;
   private final IdentityHashMap<Trace, List<Integer>> frames = new IdentityHashMap<>();
   private List<Climb> climbs = List.of();
@@ -56,13 +62,14 @@ final class Ascent {
     Answer about(MethodKey method, boolean heavy) throws InterruptedException;
   }
 
-  /** A frame is heavy if {@code minShare} of the bytes have climbed to it. */
-  Ascent(Session session, LongFrames longFrames, List<Trace> traces, double minShare) {
+  /** In a {@code young} program only large gains count. */
+  Ascent(Session session, LongFrames longFrames, List<Trace> traces, boolean young) {
     this.session = session;
     this.longFrames = longFrames;
     this.traces = traces;
     this.total = Trace.weightOf(traces);
-    this.minShare = minShare;
+    this.young = young;
+    this.minShare = young ? YOUNG_SHARE : MIN_SHARE;
     Lifetime lifetime = session.compiler.lifetime();
     Map<Ledger.Place, Double> places =
         traces.stream().collect(Collectors.toMap(Trace::place, Trace::weight, Double::sum));
@@ -71,6 +78,10 @@ final class Ascent {
           places.getOrDefault(trace.place(), 0.0) < minShare * total / MAX_SITES_OF_FRAME;
       frames.put(trace, slight ? List.of() : framesOf(trace, lifetime));
     }
+  }
+
+  boolean isYoung() {
+    return young;
   }
 
   List<Trace> traces() {

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,10 +60,9 @@ final class Campaign {
   private final Map<MethodKey, Integer> rounds = new HashMap<>();
   private final Set<MethodKey> unfinished = new HashSet<>();
 
-  /** The methods whose probing code would inline another that is being probed, and so starve it. */
-  private final Map<MethodKey, MethodKey> shadowing = new HashMap<>();
+  /** The rewrites that work, and are compiled again only to remove more. */
+  private final Map<MethodKey, Installed> extended = new HashMap<>();
 
-  private boolean postponed;
   private long deadline;
   private long exploreUntil;
   private boolean outOfRounds;
@@ -123,22 +123,24 @@ final class Campaign {
 
   /** Returns whether another round is needed. */
   private boolean round() throws InterruptedException {
-    postponed = false;
+
     ascent.run(this::answer);
     Map<MethodKey, List<Trace>> chosen = choose();
     for (MethodKey method : chosen.keySet()) {
       if (!compiled.containsKey(method)
-          && !waits(method)
           && (renewed.contains(method) || session.graph.of(method) == null)) {
         compile(method);
       }
     }
-    List<Compilation> probes = probesToRun();
-    List<Compilation> batch = new ArrayList<>(probes);
+    List<Compilation> probes = compiled.values().stream().filter(Compilation::probes).toList();
+    List<Compilation> batch = new ArrayList<>();
     compiled.forEach(
         (method, compilation) -> {
           List<Trace> targets = chosen.get(method);
-          if (!compilation.probes() && targets != null && installed.add(method)) {
+          if (!compilation.probes()
+              && targets != null
+              && installed.add(method)
+              && !isAsInstalled(method)) {
             batch.add(compilation);
             trials.begin(method, targets, allocations);
             session.log.debug(
@@ -149,17 +151,13 @@ final class Campaign {
                     + "% of the bytes");
           }
         });
-    if (probes.isEmpty() && !postponed) {
+    if (probes.isEmpty()) {
       probing.removeAllBut(installed);
       explain();
     }
-    batch.sort(Comparator.comparingInt(Compilation::firstLine));
-    session.installer.apply(batch, "samples showed it to be hot");
+    install(batch, probes);
     lines.clear();
-    if (!probes.isEmpty()) {
-      listen(probes.stream().map(Compilation::method).toList());
-    }
-    return postponed || !probes.isEmpty();
+    return !probes.isEmpty();
   }
 
   /** The methods to rewrite, each with the samples that it is rewritten for. */
@@ -167,9 +165,9 @@ final class Campaign {
     Map<MethodKey, List<Trace>> chosen = ascent.removals();
     // What a renewed method removes already is not in the samples.
     Set<MethodKey> needed = new LinkedHashSet<>(renewed);
-    needed.removeIf(this::isAsInstalled);
+
     for (MethodKey method : hotMethods()) {
-      List<Finding> findings = waits(method) ? null : ask(method);
+      List<Finding> findings = ask(method);
       if (findings != null
           && findings.stream()
               .anyMatch(each -> each.gains() && each.site().subject() == Decision.Subject.LOCK)) {
@@ -184,7 +182,7 @@ final class Campaign {
     return chosen;
   }
 
-  /** Whether a method that was compiled again for new samples still runs its earlier rewrite. */
+  /** Whether a method has been compiled again, to no other effect than the code that it runs. */
   private boolean isAsInstalled(MethodKey method) {
     Installed current = session.graph.of(method);
     Compilation compilation = compiled.get(method);
@@ -192,31 +190,45 @@ final class Campaign {
         && compilation != null
         && !current.probes
         && !compilation.probes()
-        && studies.of(method) != null;
+        && removed(current.findings).equals(removed(compilation.findings()))
+        && compilation.profile().agreesWith(current.profile);
   }
 
-  /** The probing compilations, but for those that must let another go first. */
-  private List<Compilation> probesToRun() {
-    List<Compilation> all = compiled.values().stream().filter(Compilation::probes).toList();
-    List<Compilation> probes = new ArrayList<>();
-    for (Compilation outer : all) {
-      MethodKey inner =
-          all.stream()
-              .filter(other -> outer.inlines(other.method()) && !other.inlines(outer.method()))
-              .map(Compilation::method)
-              .findFirst()
-              .orElse(null);
-      if (inner == null) {
-        probes.add(outer);
-      } else {
-        postponed = true;
-        shadowing.put(outer.method(), inner);
-        rounds.merge(outer.method(), -1, Integer::sum);
-        compiled.remove(outer.method());
-        probing.interrupt(outer.method());
-      }
+  private static Set<Ledger.Place> removed(List<Finding> findings) {
+    return findings.stream()
+        .filter(Finding::gains)
+        .map(Finding::site)
+        .map(site -> new Ledger.Place(site.className(), site.method(), site.line(), site.type()))
+        .collect(Collectors.toSet());
+  }
+
+  /** Installs code, and hears its probes. Those of a method that another has inlined go first. */
+  private void install(List<Compilation> finals, List<Compilation> probes)
+      throws InterruptedException {
+    List<Compilation> inner =
+        probes.stream()
+            .filter(
+                each ->
+                    probes.stream()
+                        .noneMatch(
+                            other -> each.inlines(other.method()) && !other.inlines(each.method())))
+            .toList();
+    List<Compilation> now = inner.isEmpty() ? probes : inner;
+    List<Compilation> later =
+        probes.stream()
+            .filter(each -> now.stream().noneMatch(other -> other.method().equals(each.method())))
+            .toList();
+    later.forEach(each -> probing.interrupt(each.method()));
+    List<Compilation> batch = new ArrayList<>(finals);
+    batch.addAll(now);
+    batch.sort(Comparator.comparingInt(Compilation::firstLine));
+    session.installer.apply(batch, "samples showed it to be hot");
+    if (!now.isEmpty()) {
+      listen(now.stream().map(Compilation::method).toList());
     }
-    return probes;
+    if (!later.isEmpty()) {
+      install(List.of(), later);
+    }
   }
 
   private void listen(List<MethodKey> methods) throws InterruptedException {
@@ -231,25 +243,8 @@ final class Campaign {
     probing.removeUncompilable();
   }
 
-  /** Whether a method lets another finish its probing first. */
-  private boolean waits(MethodKey method) {
-    MethodKey inner = shadowing.get(method);
-    Compilation latest = inner == null ? null : compiled.get(inner);
-    boolean waits =
-        inner != null
-            && !outOfRounds
-            && !outOfTime
-            && (latest != null
-                ? latest.probes()
-                : probing.isOut(inner) && !unavailable.contains(inner));
-    postponed |= waits;
-    return waits;
-  }
-
   private Ascent.Answer answer(MethodKey method, boolean heavy) throws InterruptedException {
-    if (waits(method)) {
-      return new Ascent.Answer(List.of(), true);
-    }
+
     List<Finding> findings =
         heavy || compiled.containsKey(method) || probing.isUnderWay(method) ? ask(method) : null;
     Compilation compilation = compiled.get(method);
@@ -299,7 +294,8 @@ final class Campaign {
       compilation = compile(method);
     } else if (compilation == null) {
       Studies.Study study = studies.of(method);
-      if (study != null && (study.useless() || !ascent.isNews(method, study.focus()))) {
+      boolean settled = ascent.isYoung() && session.graph.of(method) != null;
+      if (study != null && (study.useless() || settled || !ascent.isNews(method, study.focus()))) {
         return study.useless() ? null : study.findings();
       }
       if (!hasTimeFor(method)) {
@@ -331,6 +327,7 @@ final class Campaign {
       renewed.add(method);
       if (studies.of(method) != null) {
         probing.recall(current);
+        extended.put(method, current);
       }
     }
     session.reanalysis.busy();
@@ -344,6 +341,16 @@ final class Campaign {
                 ascent.focus(method, studies.focusOf(method)),
                 !outOfRounds && !outOfTime && round <= MAX_ROUNDS_OF_METHOD),
             lines.getOrDefault(method.owner(), 0));
+    Installed earlier = extended.get(method);
+    if (compilation != null
+        && earlier != null
+        && !compilation.probes()
+        && !removed(compilation.findings()).containsAll(removed(earlier.findings))) {
+      // Reaching for more has cost some of what it had.
+      compilation =
+          session.installer.compile(
+              method, earlier.profile.withoutProbing(), compilation.firstLine());
+    }
     if (compilation == null) {
       unavailable.add(method);
       studies.dismiss(method);

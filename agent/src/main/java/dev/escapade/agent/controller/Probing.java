@@ -176,12 +176,6 @@ final class Probing {
     }
   }
 
-  /** Whether probes are out in a method. */
-  boolean isOut(MethodKey method) {
-    Installed installed = session.graph.of(method);
-    return installed != null && installed.probes;
-  }
-
   /** Whether a method is being probed, and so is owed an answer. */
   boolean isUnderWay(MethodKey method) {
     Installed current = session.graph.of(method);

@@ -48,13 +48,7 @@ final class Tuner {
    */
   private static final long FIRST_BURST_NANOS = TimeUnit.SECONDS.toNanos(5);
 
-  /**
-   * The share of the bytes that a method must stand for. A small gain repays the JIT's setback only
-   * in a program that runs long, so at first it takes more.
-   */
-  private static final double MIN_SHARE = 0.015;
-
-  private static final double YOUNG_SHARE = 0.055;
+  /** A small gain repays the JIT's setback only in a program that runs longer than this. */
   private static final long YOUTH_NANOS = TimeUnit.SECONDS.toNanos(60);
 
   private static final long BURST_NANOS = TimeUnit.SECONDS.toNanos(8);
@@ -191,7 +185,7 @@ final class Tuner {
             session,
             longFrames,
             rate < MIN_BYTES_PER_SECOND ? List.of() : allocations,
-            System.nanoTime() - born < YOUTH_NANOS ? YOUNG_SHARE : MIN_SHARE);
+            System.nanoTime() - born < YOUTH_NANOS);
     boolean changed =
         new Campaign(session, studies, trials, probing, budget, ascent, executions).run(deadline);
     if (!session.isHalted()) {

@@ -39,6 +39,21 @@ public record ReceiverProfile(Map<String, Seen> seen, Focus focus, boolean probi
     return isLambda(receiver) ? null : receiver.loader().find(receiver.name());
   }
 
+  /** Whether no call has other receivers here than in another profile that lists it. */
+  public boolean agreesWith(ReceiverProfile other) {
+    return seen.entrySet().stream()
+        .allMatch(
+            each -> {
+              Seen theirs = other.seen.get(each.getKey());
+              return theirs == null
+                  || Set.copyOf(theirs.classes).equals(Set.copyOf(each.getValue().classes));
+            });
+  }
+
+  public ReceiverProfile withoutProbing() {
+    return new ReceiverProfile(seen, focus, false);
+  }
+
   /** This profile for one compilation. */
   public Use use() {
     return new Use(this);
