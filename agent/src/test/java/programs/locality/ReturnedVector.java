@@ -4,27 +4,31 @@ import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.Vector;
 
-/** A benchmark: reads a synchronized collection that a recursive method has filled. */
+/** A benchmark: reads a synchronized collection in a field of a callee's result. */
 @SuppressWarnings("JdkObsolete")
 public final class ReturnedVector {
   private static final int CALLS = 2_000;
 
-  private static void collect(String path, Vector<String> prefixes) {
-    prefixes.add(path);
-    if (path.length() < 5) {
-      collect(path + "l", prefixes);
-      collect(path + "r", prefixes);
+  private static final class Tree {
+    private final Vector<String> paths = new Vector<>();
+
+    static Tree grow() {
+      Tree tree = new Tree();
+      tree.visit("");
+      return tree;
+    }
+
+    private void visit(String path) {
+      paths.add(path);
+      if (path.length() < 5) {
+        visit(path + "l");
+        visit(path + "r");
+      }
     }
   }
 
-  private static Vector<String> paths() {
-    Vector<String> paths = new Vector<>();
-    collect("", paths);
-    return paths;
-  }
-
   private static long nested() {
-    Vector<String> paths = paths();
+    Vector<String> paths = Tree.grow().paths;
     long count = 0;
     for (int i = 0; i < paths.size(); i++) {
       for (int k = 0; k < paths.size(); k++) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapade.guards.rewrite.SideBySide.Program;
 import dev.escapade.reoptimizer.Decision;
+import dev.escapade.reoptimizer.Link;
 import java.lang.invoke.MethodHandles;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
@@ -230,6 +231,31 @@ class ConfinedLocksTest {
     SideBySide pair = SideBySide.of(Lent.class).behavesTheSame(1, 3, 4).survivesSwitchOff(4);
     assertThat(monitorsHeld(pair, 4)).containsExactly(0, 0, 1, 0, 0);
     assertThat(monitorsHeld(SideBySide.of(Lent.class, "inference"), 4)).containsOnly(1);
+  }
+
+  public static class BesideAVariant implements Program {
+    record Range(int low, int high) {}
+
+    static Range range(int depth) {
+      return depth == 0 ? new Range(0, 1) : new Range(range(depth - 1).low() - 1, depth);
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Counter counter = Counter.pair();
+      for (int i = 0; i < n; i++) {
+        counter.count += range(3).low();
+        counter.report(out);
+      }
+      return counter.count;
+    }
+  }
+
+  @Test
+  void theProofAssumesNothingAboutAGeneratedClass() throws Exception {
+    SideBySide pair = SideBySide.of(BesideAVariant.class).behavesTheSame(3);
+    assertThat(pair.rewriteOf("run").links()).anyMatch(link -> link instanceof Link.Variant);
+    assertThat(monitorsHeld(pair, 2)).containsExactly(0, 0);
   }
 
   /** Counts under the lock, while other threads may do the same. */

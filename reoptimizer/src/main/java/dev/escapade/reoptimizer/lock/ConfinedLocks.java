@@ -11,6 +11,7 @@ import dev.escapade.analysis.ir.Variables;
 import dev.escapade.analysis.types.Confinement;
 import dev.escapade.reoptimizer.Assumption;
 import dev.escapade.reoptimizer.Attempt;
+import dev.escapade.reoptimizer.Link;
 import dev.escapade.reoptimizer.Settings;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import java.util.ArrayList;
@@ -108,8 +109,12 @@ public final class ConfinedLocks {
     if (!settings.enabled("locks") || !settings.enabled("inference") || !attempt.mayRetakeLocks()) {
       return null;
     }
+    // A variant is generated later, and no loader knows its class by name.
     return new Confinement(
-        attempt.graph(), attempt.knowledge().templates(), EXTENSIONS, settings.inlinable());
+        attempt.graph(),
+        attempt.knowledge().templates(),
+        EXTENSIONS,
+        type -> settings.inlinable().test(type) && !type.name().contains(Link.Variant.MARK));
   }
 
   /** The objects that are likely to lose a lock. */
