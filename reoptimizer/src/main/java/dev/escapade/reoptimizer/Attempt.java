@@ -292,6 +292,9 @@ public final class Attempt {
           "it is passed to "
               + Declared.member(user)
               + (target == null ? " of a class that was not inlined" : ", which was not inlined"));
+    } else if (user.op() instanceof Synthetic.Release) {
+      return Escape.at(
+          user, "it is passed to a method that is not inlined, and used again afterwards");
     } else if (user.op() instanceof Synthetic.Materialize holder) {
       return Escape.at(user, "it is held by an escaping " + holder.type().name().replace('/', '.'));
     }

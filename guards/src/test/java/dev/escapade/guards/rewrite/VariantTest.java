@@ -323,4 +323,118 @@ class VariantTest {
   void aLargeCalleeInALoopReturnsFields() throws Exception {
     withVariant(Large.class).behavesTheSame(0, 1, 50).allocatesAtMost(0.05, 1000);
   }
+
+  public static class Descent implements Program {
+    static final class Path {
+      final long weight;
+      final String last;
+      byte turns;
+
+      Path(long weight, String last) {
+        this.weight = weight;
+        this.last = last;
+      }
+    }
+
+    private static long walk(Path path, int n, Consumer<Object> out) {
+      if (path == null) {
+        return -1;
+      }
+      path.turns += (byte) n;
+      if (n <= 1) {
+        if (path.weight % 1000 == 7) {
+          out.accept(path.last);
+          out.accept(path);
+          out.accept(path);
+        }
+        return path.weight + path.turns + path.last.length();
+      }
+      return walk(new Path(path.weight * 3 + 1, "left"), n / 2, out)
+          + walk(n == 5 ? null : new Path(path.weight + path.turns, "right"), n - n / 2, out);
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      out.accept("start");
+      return walk(new Path(n == 2 ? 2 : 1, "root"), n, out);
+    }
+  }
+
+  @Test
+  void aRecursionTakesItsArgumentAsFields() throws Exception {
+    withVariant(Descent.class)
+        .behavesTheSame(0, 2, 5, 9, 100)
+        .survivesSwitchOff(2)
+        .allocatesAtMost(0.05, 2000);
+  }
+
+  public static class UsedAgain implements Program {
+    static final class Counter {
+      int count;
+    }
+
+    record Box(Counter counter) {}
+
+    private static void count(Counter one, Counter other, int n) {
+      one.count += one == other ? 100 : 1;
+      other.count += 2;
+      if (n > 0) {
+        count(one, new Counter(), n - 1);
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Counter read = new Counter();
+      count(read, new Counter(), n);
+      Counter twice = new Counter();
+      count(twice, twice, n);
+      Box box = new Box(new Counter());
+      count(box.counter(), new Counter(), n);
+      Counter looped = new Counter();
+      Counter caught = new Counter();
+      for (int i = 0; i < 3; i++) {
+        count(new Counter(), looped, n);
+      }
+      try {
+        count(caught, null, n);
+      } catch (NullPointerException e) {
+        out.accept(caught.count);
+      }
+      out.accept(read.count + " " + twice.count + " " + box.counter().count);
+      return looped.count;
+    }
+  }
+
+  @Test
+  void anArgumentThatIsUsedAgainStaysOneObject() throws Exception {
+    withVariant(UsedAgain.class).behavesTheSame(0, 1, 4).survivesSwitchOff(2);
+  }
+
+  public static class BothWays implements Program {
+    record Span(int from, int to) {
+      Sum total() {
+        if (to - from <= 1) {
+          return new Sum(from, 1);
+        }
+        int middle = (from + to) >>> 1;
+        Sum left = new Span(from, middle).total();
+        Sum right = new Span(middle, to).total();
+        return new Sum(left.value() + right.value(), left.count() + right.count());
+      }
+    }
+
+    record Sum(long value, int count) {}
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Sum sum = new Span(0, n).total();
+      return sum.value() * 31 + sum.count();
+    }
+  }
+
+  @Test
+  void aReceiverGoesInAsFieldsAndTheResultComesBackSo() throws Exception {
+    withVariant(BothWays.class).behavesTheSame(0, 1, 2, 77).allocatesAtMost(0.05, 2000);
+  }
 }

@@ -67,6 +67,22 @@ final class Flow {
         .flatMap(Set::stream);
   }
 
+  boolean isLoadedFrom(Node value, Set<Node> objects) {
+    return isLoad(value) && objects(value.input(0)).stream().anyMatch(objects::contains);
+  }
+
+  /** Whether a value comes from one of these calls, or from a field of what one returns. */
+  boolean waitsFor(Node value, Set<Node> pending, Set<Node> seen) {
+    return sources(value).stream()
+        .anyMatch(
+            source ->
+                pending.contains(source)
+                    || (source.op() instanceof Op.Field field
+                        && !field.isStatic()
+                        && seen.add(source)
+                        && waitsFor(source.input(0), pending, seen)));
+  }
+
   static boolean isLoad(Node node) {
     return (node.op() instanceof Op.Field field && field.opcode() == Opcodes.GETFIELD)
         || node.op() instanceof Op.ArrayLoad

@@ -12,7 +12,6 @@ import dev.escapade.analysis.ir.Loop;
 import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
-import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.Resume;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
@@ -21,13 +20,14 @@ import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.guard.GuardPruning;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
-import dev.escapade.reoptimizer.shape.LambdaShape;
+import dev.escapade.reoptimizer.shape.InstanceShape;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import dev.escapade.reoptimizer.simplify.Unroller;
 import dev.escapade.reoptimizer.stream.Fusion;
 import dev.escapade.reoptimizer.text.ViewShape;
+import dev.escapade.reoptimizer.variant.Argument;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -50,7 +50,6 @@ public final class Inliner {
   public static final int MAX_DEPTH = 12;
 
   private static final int MAX_ROUNDS = 90;
-  private static final int MAX_RECURSION = 2;
 
   /** A callee this small may exceed the budget, rather than spoil the inlining before it. */
   private static final int TRIVIAL_SIZE = 10;
@@ -226,7 +225,7 @@ public final class Inliner {
         : !(node.op() instanceof Op.Dynamic site && site.isLambda()) && !carried(node).isEmpty();
   }
 
-  private static boolean isVirtual(Node call) {
+  static boolean isVirtual(Node call) {
     return call.op() instanceof Op.Invoke invoke
         && invoke.isVirtual()
         && Declared.target(call) == null;
@@ -310,8 +309,8 @@ public final class Inliner {
     for (Node call : inOrder) {
       Member member = Objects.requireNonNull(Declared.member(call));
       MethodInfo resolved = member.method();
-      if (waitsFor(call.input(0), pending, new HashSet<>())
-          || isLoadedFrom(call.input(0), unfinished)) {
+      if (flow.waitsFor(call.input(0), pending, new HashSet<>())
+          || flow.isLoadedFrom(call.input(0), unfinished)) {
         pending.add(call);
       } else if (resolved == null || resolved.isStatic()) {
         refuse(call, member + ", which was not found");
@@ -355,22 +354,6 @@ public final class Inliner {
     }
   }
 
-  private boolean isLoadedFrom(Node value, Set<Node> objects) {
-    return Flow.isLoad(value) && flow.objects(value.input(0)).stream().anyMatch(objects::contains);
-  }
-
-  /** Whether a value comes from one of these calls, or from a field of what one returns. */
-  private boolean waitsFor(Node value, Set<Node> pending, Set<Node> seen) {
-    return flow.sources(value).stream()
-        .anyMatch(
-            source ->
-                pending.contains(source)
-                    || (source.op() instanceof Op.Field field
-                        && !field.isStatic()
-                        && seen.add(source)
-                        && waitsFor(source.input(0), pending, seen)));
-  }
-
   /** The bodies to inline at a call, or nothing if none is both possible and of use. */
   private Optional<Map<Dispatch.Target, Callee>> plan(Node call, Dispatch dispatch) {
     List<Integer> carried = carried(call);
@@ -402,7 +385,15 @@ public final class Inliner {
                       && (attempt.profile().focus().passes(method) || isSmall(method))));
       try {
         if (spares || fresh || (dispatch.targets().size() > 1 && carried.isEmpty())) {
-          bodies.put(target, body(call, target));
+          bodies.put(
+              target,
+              BodyChoice.of(
+                  attempt,
+                  call,
+                  target,
+                  method == null ? List.of() : arguments(call, method),
+                  wantsResult(call),
+                  inLoop));
           forArguments |= spares;
           forResult |= fresh;
         } else {
@@ -484,51 +475,17 @@ public final class Inliner {
         : fate instanceof Fate.Spared;
   }
 
-  private Callee body(Node call, Dispatch.Target target) {
-    MethodInfo method = target.method();
-    Node lambda = target.lambda();
-    if (!attempt.settings().enabled("inline")) {
-      throw new Refusal("is not inlined, since inlining is disabled");
-    } else if (attempt.isForbidden(call.position())) {
-      throw new Refusal("hands out a lambda whose identity would change");
-    } else if (nesting(call) >= MAX_DEPTH) {
-      throw new Refusal("is more than " + MAX_DEPTH + " calls deep");
-    } else if (lambda != null) {
-      return LambdaBridge.of(
-          (LambdaShape) Objects.requireNonNull(attempt.shapes().of(lambda)), host(lambda));
-    } else if (RecordBridge.models(call.op())) {
-      return RecordBridge.of((Op.Dynamic) call.op(), host(call));
-    } else if (method == null || (method.isConstructor() && attempt.shapes().of(call) == null)) {
-      throw new Refusal("cannot be inlined");
+  /** The operands of a call that a variant could take as fields. */
+  private List<Argument> arguments(Node call, MethodInfo method) {
+    List<Argument> arguments = new ArrayList<>();
+    for (int operand : call.op() instanceof Op.Invoke ? carried(call) : List.<Integer>of()) {
+      flow.objects(call.input(operand)).stream()
+          .map(attempt.shapes()::of)
+          .filter(InstanceShape.class::isInstance)
+          .findFirst()
+          .filter(shape -> spares(call, method, operand))
+          .ifPresent(shape -> arguments.add(new Argument(operand, ((InstanceShape) shape).info())));
     }
-    int active = 0;
-    for (Position at = call.position(); at != null; at = at.caller()) {
-      active += at.method().equals(method) ? 1 : 0;
-    }
-    Callee bridge =
-        wantsResult(call)
-            ? attempt
-                .variants()
-                .bridge(method, active, isVirtual(call), depths[call.block().id()] > 0)
-            : null;
-    if (bridge != null) {
-      return bridge;
-    } else if (active >= (target.receivers().isEmpty() ? 1 : MAX_RECURSION)) {
-      throw new Refusal("is recursive");
-    }
-    return attempt.knowledge().callees().require(method);
-  }
-
-  private static int nesting(Node call) {
-    int depth = 0;
-    for (Resume at = call.resume(); at != null; at = at.frame().caller()) {
-      depth += at.frame().generated() ? 0 : 1;
-    }
-    return depth - 1;
-  }
-
-  /** The method that holds a call site's instruction. */
-  private static MethodInfo host(Node site) {
-    return site.position().method();
+    return arguments;
   }
 }

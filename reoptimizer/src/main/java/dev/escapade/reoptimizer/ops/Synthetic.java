@@ -36,6 +36,12 @@ public sealed interface Synthetic extends Op.Extension {
   /** 1 if the input is of exactly this class and not allocated yet. 0 is always a safe answer. */
   record IsVirtual(ClassInfo type) implements Synthetic {}
 
+  /**
+   * The input, handed over to a variant. It is null instead where {@link IsVirtual} has held and
+   * nothing here uses the object again, so that the variant's copy is the only one.
+   */
+  record Release(ClassInfo type) implements Synthetic {}
+
   /** A value that a lambda captured. Only where {@link IsLambda} has held. */
   record Capture(String site, int index) implements Synthetic {}
 

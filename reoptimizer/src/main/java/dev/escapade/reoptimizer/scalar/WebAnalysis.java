@@ -8,6 +8,7 @@ import dev.escapade.analysis.ir.Op;
 import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
+import dev.escapade.reoptimizer.shape.InstanceShape;
 import dev.escapade.reoptimizer.shape.Shapes;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -74,10 +75,27 @@ final class WebAnalysis {
   }
 
   Action action(int shape, Node user, int input) {
+    if (user.op() instanceof Synthetic.Release release) {
+      return web.shapes().get(shape) instanceof InstanceShape object
+              && object.info().same(release.type())
+              && isLastUse(user)
+          ? Action.IGNORE
+          : Action.ESCAPE;
+    }
     boolean pinned =
         user.op() instanceof Op.MonitorEnter
             && (pinnedLocks.contains(user) || !attempt.settings().enabled("locks"));
     return pinned ? Action.ESCAPE : Shapes.action(web.shapes().get(shape), user, input);
+  }
+
+  private boolean isLastUse(Node user) {
+    Node value = user.input(0);
+    Block block = user.block();
+    List<Node> nodes = block.all();
+    return nodes.subList(nodes.indexOf(user) + 1, nodes.size()).stream()
+            .noneMatch(later -> later.inputs().contains(value))
+        && block.successors().stream().noneMatch(next -> isLive(value, next))
+        && receivers(block, value).isEmpty();
   }
 
   /** The states in which an input meets an action that {@code test} accepts. */

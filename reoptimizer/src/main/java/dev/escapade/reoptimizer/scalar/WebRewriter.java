@@ -234,7 +234,7 @@ final class WebRewriter {
     } else if (action.equals(Action.FAIL)) {
       fail(cut, step, shape, real);
     } else {
-      cut.finish(null);
+      cut.finish(node.op() instanceof Synthetic.Release ? graph.constant(null) : null);
     }
   }
 

@@ -136,7 +136,7 @@ public final class Carriers {
     code.leave(new Op.Return(), List.of(answer));
   }
 
-  private static Op access(int opcode, FieldInfo field) {
+  static Op access(int opcode, FieldInfo field) {
     ClassInfo owner = field.owner();
     return new Op.Field(
         opcode, new Member(owner, owner.name(), field.name(), field.descriptor(), false));
@@ -182,6 +182,9 @@ public final class Carriers {
     for (Node node : graph.nodes()) {
       if (node.op() instanceof Synthetic.IsVirtual) {
         node.replaceWith(graph.constant(0));
+        changed = true;
+      } else if (node.op() instanceof Synthetic.Release) {
+        node.replaceWith(node.input(0));
         changed = true;
       } else if (node.op() instanceof Carrier carrier) {
         if (graph.method().owner().name().contains(Link.Variant.MARK)) {

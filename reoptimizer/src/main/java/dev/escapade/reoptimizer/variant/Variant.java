@@ -11,6 +11,7 @@ import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.TypeRef;
+import dev.escapade.analysis.ir.Variables;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.FieldInfo;
 import dev.escapade.analysis.world.Hierarchy;
@@ -37,39 +38,61 @@ import org.objectweb.asm.tree.InvokeDynamicInsnNode;
  * One method's variant. It is compiled as a static method of a class of its own, into which the
  * original is inlined. Its callers test the guard, so the frame around the original never shows.
  *
- * @param method the variant: it takes the receiver, the arguments and the carriers
+ * @param method the variant: it takes the receiver, the arguments, their fields and the carriers
+ * @param carriers null if the result is returned as it is
  */
-record Variant(MethodInfo original, MethodInfo method, Carriers carriers) {
+record Variant(
+    MethodInfo original, MethodInfo method, List<Argument> arguments, @Nullable Carriers carriers) {
   private static final int MAX_FIELDS = 16;
 
   /**
-   * Plans the variant of a method.
+   * Plans the variant of a method, which takes as many of these arguments as fields as it can.
    *
-   * @throws Refusal if the method makes no result that could be sent as fields
+   * @throws Refusal if neither they nor the result could be sent as fields
    */
-  static Variant of(Graph code, String suffix) {
+  static Variant of(Graph code, List<Argument> wanted, boolean wantsResult, String suffix) {
     MethodInfo original = code.method();
-    ClassInfo result = resultClass(code);
-    List<FieldInfo> fields =
-        result == null || InstanceShape.obstacle(result) != null ? null : Hierarchy.layout(result);
-    if (result == null || fields == null || fields.isEmpty() || fields.size() > MAX_FIELDS) {
-      throw new Refusal("its result cannot be sent as fields");
-    }
-    Carriers carriers = new Carriers(result, fields);
-    List<Type> parameters = new ArrayList<>(List.of(Type.getArgumentTypes(original.descriptor())));
     ClassInfo owner = original.owner();
+    List<Type> parameters = new ArrayList<>(List.of(Type.getArgumentTypes(original.descriptor())));
     if (!original.isStatic()) {
       parameters.add(0, Type.getObjectType(owner.name()));
     }
-    parameters.addAll(carriers.parameters());
+    List<Argument> arguments = new ArrayList<>();
+    int room = MAX_FIELDS;
+    for (Argument argument : wanted) {
+      if (argument.fields().size() <= room) {
+        room -= argument.fields().size();
+        arguments.add(argument);
+        parameters.addAll(argument.parameters());
+      }
+    }
+    Carriers carriers = wantsResult ? carriersFor(resultClass(code)) : null;
+    if (carriers == null && arguments.isEmpty()) {
+      throw new Refusal("nothing can be sent as fields");
+    }
+    parameters.addAll(carriers == null ? List.of() : carriers.parameters());
+    Type result = Type.getReturnType(original.descriptor());
     String descriptor =
-        Type.getMethodDescriptor(Type.getType(Object.class), parameters.toArray(Type[]::new));
+        Type.getMethodDescriptor(
+            Kind.of(result) == Kind.REF ? Type.getType(Object.class) : result,
+            parameters.toArray(Type[]::new));
     if (Type.getArgumentsAndReturnSizes(descriptor) >> 2 > 128) {
       throw new Refusal("it has too many parameters");
     }
     String name = owner.name() + Link.Variant.MARK + suffix;
     return new Variant(
-        original, VariantClass.declare(owner, name, original.name(), descriptor), carriers);
+        original,
+        VariantClass.declare(owner, name, original.name(), descriptor),
+        List.copyOf(arguments),
+        carriers);
+  }
+
+  private static @Nullable Carriers carriersFor(@Nullable ClassInfo result) {
+    List<FieldInfo> fields =
+        result == null || InstanceShape.obstacle(result) != null ? null : Hierarchy.layout(result);
+    return result == null || fields == null || fields.isEmpty() || fields.size() > MAX_FIELDS
+        ? null
+        : new Carriers(result, fields);
   }
 
   /** The class of an object that the method makes and returns, or else its declared result. */
@@ -103,54 +126,89 @@ record Variant(MethodInfo original, MethodInfo method, Carriers carriers) {
 
   /** The variant before it is optimised. */
   Callee body(Graph code) {
-    int own = code.parameters().size();
-    Graph graph = empty(method, own + carriers.parameters().size());
+    Graph graph = empty(method, Integer.MAX_VALUE);
+    Cursor start = new Cursor(graph, graph.entry(), graph.start(), null);
+    start.jump(graph.newBlock());
+    int next = code.parameters().size();
+    List<Node> own = new ArrayList<>(graph.parameters().subList(0, next));
+    for (Argument argument : arguments) {
+      int end = next + argument.parameters().size();
+      own.set(
+          argument.index(),
+          argument.receive(
+              graph, start, own.get(argument.index()), graph.parameters().subList(next, end)));
+      next = end;
+    }
     Copier copier = new Copier(graph, position -> position.inlinedAt(graph.start()), 0);
-    for (int i = 0; i < own; i++) {
-      copier.bind(code.parameters().get(i), graph.parameters().get(i));
+    for (int i = 0; i < own.size(); i++) {
+      copier.bind(code.parameters().get(i), own.get(i));
     }
     copier.copy(code.blocks());
-    graph.jump(graph.entry(), copier.block(code.entry()), graph.start());
-    List<Node> lent = graph.parameters().subList(own, graph.parameters().size());
+    start.jump(copier.block(code.entry()));
+    List<Node> lent = graph.parameters().subList(next, graph.parameters().size());
     for (Block block : code.blocks()) {
-      if (block.terminator().op() instanceof Op.Return) {
+      if (carriers != null && block.terminator().op() instanceof Op.Return) {
         Block copy = copier.block(block);
         carriers.send(
             graph, new Cursor(graph, copy, graph.start(), null), copy.terminator().input(0), lent);
       }
     }
+    Variables.resolve(graph);
     graph.mergeBlocks();
     return Callee.of(graph, List.of(), false);
   }
 
   /** The code to inline in place of the original: it calls the variant and unpacks the answer. */
   Callee bridge() {
-    int parameters = Type.getArgumentCount(method.descriptor()) - carriers.parameters().size();
-    Graph graph = empty(method, parameters);
+    Graph graph =
+        empty(method, Type.getArgumentCount(original.descriptor()) + (original.isStatic() ? 0 : 1));
     Cursor code = new Cursor(graph, graph.entry(), graph.start(), null);
     code.jump(graph.newBlock());
-    List<Node> lent = carriers.lend(code);
+    List<ClassInfo> sources = new ArrayList<>(List.of(original.owner()));
     List<Node> operands = new ArrayList<>(graph.parameters());
+    for (Argument argument : arguments) {
+      argument.send(graph, code, operands);
+      sources.add(argument.type());
+    }
+    List<Node> lent = carriers == null ? List.of() : carriers.lend(code);
     operands.addAll(lent);
     ClassInfo home = method.owner();
     Member member = new Member(home, home.name(), method.name(), method.descriptor(), false);
-    Node answer = code.add(new Op.Invoke(Opcodes.INVOKESTATIC, member), Kind.REF, operands);
-    carriers.receive(graph, code, answer, lent);
+    Kind kind = Kind.of(Type.getReturnType(method.descriptor()));
+    Node answer = code.add(new Op.Invoke(Opcodes.INVOKESTATIC, member), kind, operands);
+    if (carriers == null) {
+      code.leave(new Op.Return(), kind == Kind.VOID ? List.of() : List.of(answer));
+    } else {
+      carriers.receive(graph, code, answer, lent);
+      sources.add(carriers.type());
+    }
+    Variables.resolve(graph);
     graph.clean();
     // Without resumes, none of its calls is inlined in turn.
-    return new Callee(
-        Graphs.settle(graph), Map.of(), List.of(original.owner(), carriers.type()), true);
+    return new Callee(Graphs.settle(graph), Map.of(), List.copyOf(sources), true);
   }
 
   /** Whether a compilation of {@link #body} has got rid of a result that the original makes. */
-  boolean pays(List<Decision> decisions) {
-    String type = TypeRef.of(carriers.type()).toString();
+  boolean paysForResult(List<Decision> decisions) {
+    return carriers != null && removes(decisions, carriers.type(), true);
+  }
+
+  /** The arguments whose copies such a compilation need not make. */
+  List<Argument> payingArguments(List<Decision> decisions) {
+    return arguments.stream()
+        .filter(argument -> removes(decisions, argument.type(), false))
+        .toList();
+  }
+
+  private static boolean removes(List<Decision> decisions, ClassInfo made, boolean inOriginal) {
+    String type = TypeRef.of(made).toString();
     return decisions.stream()
         .anyMatch(
             decision ->
                 decision.verdict() != Decision.Verdict.KEPT
                     && decision.subject() == Decision.Subject.ALLOCATION
                     && decision.type().equals(type)
+                    && (decision.position().caller() != null) == inOriginal
                     && decision.position().equals(Callee.written(decision.position())));
   }
 

@@ -76,13 +76,22 @@ public final class Variants {
   }
 
   /**
-   * Code to inline for a call whose result is wanted as fields, or null if the call needs no
-   * variant or can have none that pays.
+   * Code to inline for a call whose result or arguments are wanted as fields, or null if the call
+   * needs no variant or can have none that pays.
    *
    * @param active how many frames of the method enclose the call
    */
-  public @Nullable Callee bridge(MethodInfo method, int active, boolean virtual, boolean inLoop) {
-    Graph code = active > 0 || inLoop ? graphs.find(method) : null;
+  public @Nullable Callee bridge(
+      MethodInfo method,
+      List<Argument> arguments,
+      boolean wantsResult,
+      int active,
+      boolean virtual,
+      boolean inLoop) {
+    Graph code =
+        (active > 0 || inLoop) && (wantsResult || !arguments.isEmpty()) && !method.isConstructor()
+            ? graphs.find(method)
+            : null;
     if (code == null || (active == 0 && code.size() <= Callees.MAX_SIZE)) {
       return null;
     }
@@ -92,7 +101,7 @@ public final class Variants {
     if (!bridges.containsKey(method) && triesLeft > 0 && isEligible(method)) {
       triesLeft--;
       try {
-        bridges.put(method, Optional.of(compile(code)));
+        bridges.put(method, Optional.of(compile(code, arguments, wantsResult)));
       } catch (Refusal noVariant) {
         bridges.put(method, Optional.empty());
       }
@@ -108,7 +117,7 @@ public final class Variants {
         && settings.inlinable().test(owner);
   }
 
-  private Callee compile(Graph code) {
+  private Callee compile(Graph code, List<Argument> arguments, boolean wantsResult) {
     if (code.size() > Optimizer.MAX_METHOD_SIZE) {
       throw new Refusal("it is too large");
     }
@@ -118,7 +127,7 @@ public final class Variants {
         throw new Refusal("a lambda would change its identity");
       }
     }
-    Variant variant = Variant.of(code, suffix());
+    Variant variant = Variant.of(code, arguments, wantsResult, suffix());
     Callee bridge = variant.bridge();
     Variants own = new Variants(variant.method(), graphs, settings, token, compiler);
     own.self = code.method();
@@ -126,8 +135,13 @@ public final class Variants {
     own.bridges.put(code.method(), Optional.of(bridge));
     Outcome outcome = compiler.apply(variant.body(code), own);
     Rewrite rewrite = outcome.rewrite();
-    if (rewrite == null || !variant.pays(outcome.decisions())) {
-      throw new Refusal("its result is always made");
+    if (rewrite == null) {
+      throw new Refusal("its objects are always made");
+    }
+    List<Argument> paying = variant.payingArguments(outcome.decisions());
+    boolean result = variant.paysForResult(outcome.decisions());
+    if (!paying.equals(variant.arguments()) || (variant.carriers() != null && !result)) {
+      return compile(code, paying, result);
     }
     compiled.add(new Compiled(variant, rewrite, code.start().line()));
     return bridge;
