@@ -12,6 +12,7 @@ import dev.escapade.guards.differential.Javac.Program;
 import dev.escapade.guards.differential.Transcript.Disturbance;
 import dev.escapade.reoptimizer.Assumption;
 import dev.escapade.reoptimizer.ClassAssembler;
+import dev.escapade.reoptimizer.Focus;
 import dev.escapade.reoptimizer.Link;
 import dev.escapade.reoptimizer.Optimizer;
 import dev.escapade.reoptimizer.Outcome;
@@ -145,7 +146,26 @@ public final class Trial {
     }
     List<ClassInfo> candidates = new ArrayList<>(Library.RECEIVERS);
     model.own.values().stream().filter(ClassInfo::isConcrete).forEach(candidates::add);
+    boolean sampled = style == 5 || style == 6;
+    Focus focus =
+        style == 6 ? MadeUpSamples.of(candidates, new SplittableRandom(seed)) : Focus.NONE;
     return new Profile() {
+      @Override
+      public Focus focus() {
+        return focus;
+      }
+
+      @Override
+      public long count(String site) {
+        // A key that ends in '!' counts the escapes among the objects made.
+        return !sampled ? -1 : site.endsWith("!") ? (seed % 3) * (seed % 3) * 200 : 1_000;
+      }
+
+      @Override
+      public boolean isHot() {
+        return sampled || probing();
+      }
+
       @Override
       public Receivers receivers(String site) {
         // Only the callee's name counts, so that the answer survives shrinking.
