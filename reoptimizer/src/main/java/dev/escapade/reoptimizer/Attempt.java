@@ -280,6 +280,16 @@ public final class Attempt {
       return Escape.at(user, direct != null ? direct : left);
     }
     MethodInfo target = Declared.target(user);
+    if (target != null && target.owner().name().contains(Link.Variant.MARK)) {
+      String owner = target.owner().name();
+      return Escape.at(
+          user,
+          "it is passed to "
+              + owner.substring(0, owner.indexOf(Link.Variant.MARK)).replace('/', '.')
+              + "."
+              + target.name()
+              + ", which is recursive or too large to inline");
+    }
     Escape inside =
         target == null
             ? null

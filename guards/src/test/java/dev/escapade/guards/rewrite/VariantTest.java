@@ -408,7 +408,10 @@ class VariantTest {
 
   @Test
   void anArgumentThatIsUsedAgainStaysOneObject() throws Exception {
-    withVariant(UsedAgain.class).behavesTheSame(0, 1, 4).survivesSwitchOff(2);
+    SideBySide both = withVariant(UsedAgain.class).behavesTheSame(0, 1, 4).survivesSwitchOff(2);
+    assertThat(both.decisions())
+        .anyMatch(each -> each.reason().endsWith("used again afterwards"))
+        .noneMatch(each -> each.reason().contains(Link.Variant.MARK));
   }
 
   public static class BothWays implements Program {
