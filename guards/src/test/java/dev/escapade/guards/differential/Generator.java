@@ -62,7 +62,12 @@ final class Generator {
     random = new SplittableRandom(seed);
     large = random.nextInt(8) == 0;
     for (int count = 2 + random.nextInt(7); count > 0; count--) {
-      features.add(pick(GRAMMAR.features()));
+      features.add(
+          pick(GRAMMAR.features().stream().filter(each -> !each.equals("confined")).toList()));
+    }
+    // Its rules crowd out all others, so it is not drawn with them.
+    if (seed % 12 == 5) {
+      features.add("confined");
     }
     for (String common : List.of("escapes", "merges", "loops", "exceptions", "helpers")) {
       if (random.nextInt(3) == 0) {
