@@ -40,6 +40,9 @@ final class Ascent {
   /** A frame is asked about again if this share of the bytes is new to it. */
   private static final double MIN_NEWS = 0.04;
 
+  /** In a young program it takes this much to redo a rewrite that is in place. */
+  private static final double MIN_NEWS_TO_REDO = 0.4;
+
   private final Session session;
   private final LongFrames longFrames;
   private final List<Trace> traces;
@@ -78,10 +81,6 @@ final class Ascent {
           places.getOrDefault(trace.place(), 0.0) < minShare * total / MAX_SITES_OF_FRAME;
       frames.put(trace, slight ? List.of() : framesOf(trace, lifetime));
     }
-  }
-
-  boolean isYoung() {
-    return young;
   }
 
   List<Trace> traces() {
@@ -194,7 +193,7 @@ final class Ascent {
             at(method)
                 .filter(climb -> !climb.sites().allMatch(studied.shares()::containsKey))
                 .toList(),
-            MIN_NEWS);
+            young && session.graph.of(method) != null ? MIN_NEWS_TO_REDO : MIN_NEWS);
   }
 
   /** Whether provisional findings remove a fair part of what it takes to be asked, or a lock. */

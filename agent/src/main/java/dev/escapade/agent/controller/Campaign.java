@@ -294,8 +294,8 @@ final class Campaign {
       compilation = compile(method);
     } else if (compilation == null) {
       Studies.Study study = studies.of(method);
-      boolean settled = ascent.isYoung() && session.graph.of(method) != null;
-      if (study != null && (study.useless() || settled || !ascent.isNews(method, study.focus()))) {
+
+      if (study != null && (study.useless() || !ascent.isNews(method, study.focus()))) {
         return study.useless() ? null : study.findings();
       }
       if (!hasTimeFor(method)) {

@@ -105,6 +105,33 @@ class FocusTest {
         .allMatch(each -> each.verdict() == Decision.Verdict.KEPT);
   }
 
+  public static class Beside implements Program {
+    record Step(long by) {}
+
+    record Total(long value) {
+      Total plus(Step step) {
+        return new Total(value + step.by());
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Total total = new Total(0);
+      for (int i = 0; i < n; i++) {
+        Step step = new Step(i);
+        total = total.plus(step);
+      }
+      return total.value();
+    }
+  }
+
+  @Test
+  void anUnsampledObjectThatInlinedCodeUsesGoesToo() throws Exception {
+    SideBySide.of(Beside.class, hot(on(Beside.class, Beside.Total.class), -1, -1))
+        .behavesTheSame(0, 7)
+        .allocatesAtMost(0.05, 2000);
+  }
+
   public static class Wrapped implements Program {
     record Content(int value) {}
 

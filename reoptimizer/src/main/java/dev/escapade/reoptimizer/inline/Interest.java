@@ -51,6 +51,11 @@ final class Interest {
   /** Removing these gains nothing new, but the copy of a callee must not bring them back. */
   private final Set<Node> settled = new HashSet<>();
 
+  /**
+   * The JIT may have removed these, and will not once they reach inlined code or a way out of it.
+   */
+  private final Set<Node> exposed = new HashSet<>();
+
   private double deferred;
 
   Interest(Attempt attempt, Flow flow, double least, Predicate<Node> locked) {
@@ -62,6 +67,11 @@ final class Interest {
     this.all = Math.max(LEAST_TOTAL, focus.share(attempt.graph().method()));
     if (!focus.isEmpty()) {
       List<Node> objects = attempt.graph().nodes().stream().filter(attempt::pursues).toList();
+      for (Node node : attempt.graph().nodes()) {
+        if (node.position().caller() != null || node.op() instanceof Op.Deoptimize) {
+          node.inputs().forEach(input -> exposed.addAll(flow.objects(input)));
+        }
+      }
       objects.forEach(this::weigh);
       objects.forEach(this::bequeath);
     }
@@ -78,7 +88,10 @@ final class Interest {
     if (focus.isSettled(object.position(), type)) {
       settled.add(object);
     } else {
-      own = Math.max(focus.share(object.position(), type), floor(object));
+      own =
+          Math.max(
+              focus.share(object.position(), type),
+              exposed.contains(object) ? UNSAMPLED : floor(object));
       own += object.op() instanceof Op.Construct ? below(object) : 0;
     }
     double sum = locked.test(object) ? 1 : own / all + held(object).mapToDouble(this::weigh).sum();
