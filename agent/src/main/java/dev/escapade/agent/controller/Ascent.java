@@ -32,22 +32,14 @@ final class Ascent {
   private static final int MAX_FRAMES = 3;
   private static final int MAX_SITES_OF_FRAME = 8;
 
-  /** A frame is heavy if this share of the bytes has climbed to it. */
-  private static final double MIN_SHARE = 0.015;
-
-  private static final double YOUNG_SHARE = 0.055;
-
   /** A frame is asked about again if this share of the bytes is new to it. */
   private static final double MIN_NEWS = 0.04;
-
-  /** In a young program it takes this much to redo a rewrite that is in place. */
-  private static final double MIN_NEWS_TO_REDO = 0.4;
 
   private final Session session;
   private final LongFrames longFrames;
   private final List<Trace> traces;
   private final double total;
-  private final boolean young;
+  private final Phase phase;
   private final double minShare;
   private final IdentityHashMap<Trace, List<Integer>> frames = new IdentityHashMap<>();
   private List<Climb> climbs = List.of();
@@ -65,20 +57,20 @@ final class Ascent {
     Answer about(MethodKey method, boolean heavy) throws InterruptedException;
   }
 
-  /** In a {@code young} program only large gains count. */
-  Ascent(Session session, LongFrames longFrames, List<Trace> traces, boolean young) {
+  Ascent(Session session, LongFrames longFrames, List<Trace> traces, Phase phase) {
     this.session = session;
     this.longFrames = longFrames;
     this.traces = traces;
     this.total = Trace.weightOf(traces);
-    this.young = young;
-    this.minShare = young ? YOUNG_SHARE : MIN_SHARE;
+    this.phase = phase;
+    this.minShare = phase.minShare;
     Lifetime lifetime = session.compiler.lifetime();
     Map<Ledger.Place, Double> places =
         traces.stream().collect(Collectors.toMap(Trace::place, Trace::weight, Double::sum));
     for (Trace trace : traces) {
       boolean slight =
-          places.getOrDefault(trace.place(), 0.0) < minShare * total / MAX_SITES_OF_FRAME;
+          places.getOrDefault(trace.place(), 0.0)
+              < Math.min(minShare, Phase.FIRST.minShare) * total / MAX_SITES_OF_FRAME;
       frames.put(trace, slight ? List.of() : framesOf(trace, lifetime));
     }
   }
@@ -193,14 +185,16 @@ final class Ascent {
             at(method)
                 .filter(climb -> !climb.sites().allMatch(studied.shares()::containsKey))
                 .toList(),
-            young && session.graph.of(method) != null ? MIN_NEWS_TO_REDO : MIN_NEWS);
+            phase != Phase.MATURE && session.graph.of(method) != null
+                ? Phase.RESTRAINED.minShare
+                : Math.max(MIN_NEWS, minShare));
   }
 
   /** Whether provisional findings remove a fair part of what it takes to be asked, or a lock. */
   boolean promises(MethodKey method, List<Finding> findings) {
     return isHeavy(
             at(method).filter(climb -> climb.trace.removal(climb.index, findings) > 0).toList(),
-            minShare / 2)
+            Math.min(minShare, Phase.FIRST.minShare) / 2)
         || findings.stream()
             .anyMatch(each -> each.gains() && each.site().subject() == Decision.Subject.LOCK);
   }

@@ -116,7 +116,13 @@ final class Campaign {
           }
         });
     // A later campaign goes on where this one was cut short.
-    unfinished.forEach(studies::doubt);
+    for (MethodKey method : unfinished) {
+      if (installed.contains(method)) {
+        studies.postpone(method);
+      } else {
+        studies.doubt(method);
+      }
+    }
     probing.keepOnly(unfinished);
     return !installed.isEmpty();
   }
@@ -246,7 +252,12 @@ final class Campaign {
   private Ascent.Answer answer(MethodKey method, boolean heavy) throws InterruptedException {
 
     List<Finding> findings =
-        heavy || compiled.containsKey(method) || probing.isUnderWay(method) ? ask(method) : null;
+        heavy
+                || session.graph.of(method) != null
+                || compiled.containsKey(method)
+                || probing.isUnderWay(method)
+            ? ask(method)
+            : null;
     Compilation compilation = compiled.get(method);
     return new Ascent.Answer(
         Objects.requireNonNullElse(findings, List.of()),

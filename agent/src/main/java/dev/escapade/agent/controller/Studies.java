@@ -64,6 +64,19 @@ final class Studies {
     }
   }
 
+  /** Has a method studied afresh once the program has run long enough to be worth it. */
+  void postpone(MethodKey method) {
+    studies.computeIfPresent(
+        method,
+        (key, old) ->
+            new Study(
+                old.findings,
+                old.focus,
+                false,
+                old.repeats,
+                System.nanoTime() + Phase.YOUTH_NANOS));
+  }
+
   /** Has a method studied afresh when samples next lead to it. */
   void doubt(MethodKey method) {
     studies.computeIfPresent(

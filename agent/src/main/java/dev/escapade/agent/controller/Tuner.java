@@ -48,9 +48,6 @@ final class Tuner {
    */
   private static final long FIRST_BURST_NANOS = TimeUnit.SECONDS.toNanos(5);
 
-  /** A small gain repays the JIT's setback only in a program that runs longer than this. */
-  private static final long YOUTH_NANOS = TimeUnit.SECONDS.toNanos(60);
-
   private static final long BURST_NANOS = TimeUnit.SECONDS.toNanos(8);
   private static final long MIN_TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(1_500);
   private static final int REST_PER_BURST = 3;
@@ -65,6 +62,7 @@ final class Tuner {
   private final Probing probing;
   private Duration window = SHORT_WINDOW;
   private long restedNanos;
+  private boolean hasChangedCode;
   private final long born = System.nanoTime();
 
   Tuner(Session session) {
@@ -95,6 +93,7 @@ final class Tuner {
                   FIRST_REST_MILLIS,
                   REST_PER_BURST * TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
           length = BURST_NANOS;
+          hasChangedCode = true;
         }
       } catch (IOException | RuntimeException e) {
         if (session.isHalted()) {
@@ -185,7 +184,7 @@ final class Tuner {
             session,
             longFrames,
             rate < MIN_BYTES_PER_SECOND ? List.of() : allocations,
-            System.nanoTime() - born < YOUTH_NANOS);
+            Phase.of(System.nanoTime() - born, hasChangedCode));
     boolean changed =
         new Campaign(session, studies, trials, probing, budget, ascent, executions).run(deadline);
     if (!session.isHalted()) {
