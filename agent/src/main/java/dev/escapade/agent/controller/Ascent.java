@@ -35,6 +35,9 @@ final class Ascent {
   /** A frame is asked about again if this share of the bytes is new to it. */
   private static final double MIN_NEWS = 0.04;
 
+  /** In a young program, a rewrite that is in place is redone only for most of the bytes. */
+  private static final double MIN_NEWS_TO_REDO = 0.75;
+
   private final Session session;
   private final LongFrames longFrames;
   private final List<Trace> traces;
@@ -186,7 +189,7 @@ final class Ascent {
                 .filter(climb -> !climb.sites().allMatch(studied.shares()::containsKey))
                 .toList(),
             phase != Phase.MATURE && session.graph.of(method) != null
-                ? Phase.RESTRAINED.minShare
+                ? MIN_NEWS_TO_REDO
                 : Math.max(MIN_NEWS, minShare));
   }
 

@@ -72,7 +72,7 @@ final class Trials {
    * Judges all rewrites by a window, and returns whether one is in doubt, so that the next is due
    * soon.
    */
-  boolean check(List<Trace> allocations) {
+  boolean check(List<Trace> allocations, Phase phase) {
     double total = Trace.weightOf(allocations);
     double saved = 0;
     boolean doubt = false;
@@ -90,7 +90,10 @@ final class Trials {
       boolean unhelped =
           rate >= FAILED_RATE * trial.rate && rate >= FAILED_SHARE * trial.share * total;
       boolean returned = trial.lowest < RETURNED_RATE * rate && rate >= RETURNED_RATE * trial.rate;
-      if ((unhelped || returned) && left.stream().mapToInt(Trace::count).sum() >= MIN_SAMPLES) {
+      boolean pressing = phase != Phase.RESTRAINED || rate >= phase.minShare * total;
+      if ((unhelped || returned)
+          && pressing
+          && left.stream().mapToInt(Trace::count).sum() >= MIN_SAMPLES) {
         doubt = true;
         if (++trial.failedWindows >= WINDOWS_TO_FAIL) {
           fail(installed, trial, unhelped);

@@ -178,13 +178,11 @@ final class Tuner {
     adoptPlanned();
     session.reanalysis.busy();
     longFrames.find(allocations, executions);
-    boolean doubt = trials.check(allocations);
+    Phase phase = Phase.of(System.nanoTime() - born, hasChangedCode);
+    boolean doubt = trials.check(allocations, phase);
     Ascent ascent =
         new Ascent(
-            session,
-            longFrames,
-            rate < MIN_BYTES_PER_SECOND ? List.of() : allocations,
-            Phase.of(System.nanoTime() - born, hasChangedCode));
+            session, longFrames, rate < MIN_BYTES_PER_SECOND ? List.of() : allocations, phase);
     boolean changed =
         new Campaign(session, studies, trials, probing, budget, ascent, executions).run(deadline);
     if (!session.isHalted()) {
