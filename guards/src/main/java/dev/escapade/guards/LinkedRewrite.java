@@ -37,6 +37,9 @@ public interface LinkedRewrite {
   /** Frees a rewrite whose code never reached the JVM. Its line numbers stay reserved. */
   void discard();
 
+  /** Stops all probes at one moment, so that their counts compare however slowly they are read. */
+  void stopProbes();
+
   /** The receivers at one of {@link Rewrite#probes()}. */
   Receivers receivers(String site);
 }

@@ -277,6 +277,23 @@ class ObjectLinkTest {
   }
 
   @Test
+  void probesThatAreStoppedKeepCountsThatCompare() {
+    Sites.Loaded sites =
+        new Sites()
+            .add(new Link.Probe("made"), "(L)V")
+            .add(new Link.Probe("escaped"), "(L)V")
+            .load(guards, world);
+    sites.call(0, "");
+    sites.call(1, "");
+    sites.rewrite().stopProbes();
+    LinkedRewrite.Receivers escaped = sites.rewrite().receivers("escaped");
+    sites.call(0, "");
+    sites.call(1, "");
+    assertThat(escaped.rows()).containsExactly(new LinkedRewrite.Row(String.class, 1));
+    assertThat(sites.rewrite().receivers("made")).isEqualTo(escaped);
+  }
+
+  @Test
   void otherThreadsWaitForAnInitialiserThatUsedTheSameSite() throws Exception {
     Sites.Loaded sites =
         new Sites()

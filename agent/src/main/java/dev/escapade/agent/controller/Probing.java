@@ -96,6 +96,7 @@ final class Probing {
       }
     }
     await(watches);
+    watches.forEach(watch -> watch.installed.link.stopProbes());
     List<MethodKey> silent = new ArrayList<>(methods);
     for (Watch watch : watches) {
       Installed installed = watch.installed;

@@ -11,6 +11,7 @@ import java.lang.ref.WeakReference;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,7 @@ final class Entry extends WeakReference<ClassLoader> implements LinkedRewrite {
   private final List<Link> links;
   private final MutableCallSite guard = new MutableCallSite(YES);
   private final Map<String, Histogram> histograms = new HashMap<>(0);
+  private final AtomicBoolean probing = new AtomicBoolean(true);
   private volatile boolean on = true;
   private volatile boolean linked;
 
@@ -39,7 +41,7 @@ final class Entry extends WeakReference<ClassLoader> implements LinkedRewrite {
     boot = loader == null;
     links = List.copyOf(rewrite.links());
     for (String site : rewrite.probes()) {
-      histograms.put(site, new Histogram());
+      histograms.put(site, new Histogram(probing));
     }
   }
 
@@ -112,6 +114,11 @@ final class Entry extends WeakReference<ClassLoader> implements LinkedRewrite {
   public void discard() {
     switchOff();
     registry.remove(this);
+  }
+
+  @Override
+  public void stopProbes() {
+    probing.set(false);
   }
 
   @Override

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** The receiver classes of one call. A race may lose a count, but never a class. */
@@ -18,6 +19,7 @@ final class Histogram {
   private static final MethodHandle RECORD =
       Internals.method(Histogram.class, "record", void.class, Object.class);
 
+  private final AtomicBoolean open;
   private volatile Cell[] cells = {};
   private boolean overflowed;
   private int calls;
@@ -30,12 +32,16 @@ final class Histogram {
     }
   }
 
+  Histogram(AtomicBoolean open) {
+    this.open = open;
+  }
+
   MethodHandle recorder() {
     return RECORD.bindTo(this);
   }
 
   void record(@Nullable Object receiver) {
-    if (receiver == null) {
+    if (receiver == null || !open.get()) {
       return;
     }
     Class<?> type = receiver.getClass();
