@@ -6,7 +6,6 @@ import dev.escapade.analysis.escape.LocalEscapes;
 import dev.escapade.analysis.ir.Copier;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
-import dev.escapade.analysis.ir.Loop;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Position;
@@ -37,9 +36,6 @@ import org.jspecify.annotations.Nullable;
  * inlining paid is known only at the end, so the optimiser tries again without what did not.
  */
 public final class Attempt {
-  private static final int HOT_EFFORT = 60_000;
-  private static final int LOOP_EFFORT = 7_000;
-  private static final int STRAIGHT_EFFORT = 1_500;
 
   private final Knowledge knowledge;
   private final Settings settings;
@@ -54,7 +50,7 @@ public final class Attempt {
   private final List<Inlining> inlinings = new ArrayList<>();
   private final Set<Position> gains = new HashSet<>();
   private final int originalSize;
-  private final int effortLimit;
+
   private boolean overBudget;
 
   /** An inlined call, and the objects that it was inlined for; none if it was for its result. */
@@ -75,11 +71,7 @@ public final class Attempt {
     this.shapes = new Shapes(settings);
     Graph source = root.graph();
     this.originalSize = source.size();
-    this.effortLimit =
-        6 * originalSize
-            + (profile.isHot()
-                ? HOT_EFFORT
-                : Loop.all(source).isEmpty() ? STRAIGHT_EFFORT : LOOP_EFFORT);
+
     this.graph = new Graph(source.start(), source.parameters().stream().map(Node::kind).toList());
     Copier copier =
         root.copyInto(
@@ -98,6 +90,11 @@ public final class Attempt {
 
   public Profile profile() {
     return profile;
+  }
+
+  /** The receivers that were seen at a call, or null if it was not probed. */
+  public Profile.@Nullable Receivers receivers(Node call) {
+    return profile.equals(Profile.NONE) ? null : profile.receivers(call.position().key());
   }
 
   public Variants variants() {
@@ -129,15 +126,7 @@ public final class Attempt {
    * @throws Refusal if the method has taken all the work that it is worth
    */
   public void spend() {
-    lessons.effort += graph.size();
-    if (lessons.effort > 2 * effortLimit) {
-      throw new Refusal("optimising the method takes too long");
-    }
-  }
-
-  /** Whether so much work has gone into the method that later attempts should try less. */
-  boolean isCostly() {
-    return lessons.effort > effortLimit / 4;
+    lessons.effort.spend(graph);
   }
 
   public boolean mayRetakeLocks() {
@@ -416,7 +405,7 @@ public final class Attempt {
         inlining.objects.forEach(object -> costs.merge(object, inlining.size, Integer::sum));
       }
     }
-    if (wasted && isCostly()) {
+    if (wasted && lessons.effort.isHigh()) {
       // What was starved stays abandoned, and nothing new may take its place.
       lessons.restrictTo(gains);
     } else if (overBudget) {

@@ -8,6 +8,7 @@ import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.types.InferredReceivers;
 import dev.escapade.analysis.types.Templates;
 import dev.escapade.reoptimizer.inline.Callees;
+import dev.escapade.reoptimizer.variant.FutileVariants;
 import java.util.List;
 
 /** What compilations share: the caches of graphs, escape results and prepared callees. */
@@ -18,7 +19,8 @@ public record Knowledge(
     Callees callees,
     Annotations annotations,
     Templates templates,
-    InferredReceivers receivers) {
+    InferredReceivers receivers,
+    FutileVariants futileVariants) {
   static Knowledge create(Settings settings) {
     Graphs graphs = new Graphs();
     Annotations annotations = new Annotations(graphs);
@@ -30,7 +32,8 @@ public record Knowledge(
         new Callees(graphs, settings),
         annotations,
         templates,
-        new InferredReceivers(templates));
+        new InferredReceivers(templates),
+        new FutileVariants());
   }
 
   List<Cache<?, ?>> caches() {
@@ -40,6 +43,7 @@ public record Knowledge(
         summaries.cache(),
         callees.cache(),
         templates.cache(),
-        receivers.cache());
+        receivers.cache(),
+        futileVariants.cache());
   }
 }

@@ -29,11 +29,14 @@ final class Lessons {
 
   Set<Position> fruitful = Set.of();
 
-  /** The work done so far, as the sizes of the graph in all rounds together. */
-  int effort;
+  final Effort effort;
 
   /** The most operations that inlining may add for calls that run often. */
   int budget = 1100;
+
+  Lessons(Effort effort) {
+    this.effort = effort;
+  }
 
   void restrictTo(Set<Position> objects) {
     only = Set.copyOf(objects);

@@ -125,16 +125,38 @@ public final class Optimizer {
     Variants variants =
         new Variants(
             graph.method(),
-            knowledge.graphs(),
+            knowledge,
             settings,
+            profile.isHot(),
             token,
-            (code, own) -> search(code, false, own, Variants.PROFILE, token, 0));
-    return search(Callee.of(graph, List.of(), false), changed, variants, profile, token, firstLine);
+            (code, own) ->
+                search(
+                    code,
+                    false,
+                    own,
+                    Variants.PROFILE,
+                    Effort.ofVariant(code.graph(), profile),
+                    token,
+                    0));
+    return search(
+        Callee.of(graph, List.of(), false),
+        changed,
+        variants,
+        profile,
+        Effort.of(graph, profile),
+        token,
+        firstLine);
   }
 
   private Outcome search(
-      Callee root, boolean changed, Variants variants, Profile profile, long token, int firstLine) {
-    Lessons lessons = new Lessons();
+      Callee root,
+      boolean changed,
+      Variants variants,
+      Profile profile,
+      Effort effort,
+      long token,
+      int firstLine) {
+    Lessons lessons = new Lessons(effort);
     for (int count = 1; ; count++) {
       boolean last = count == MAX_ATTEMPTS;
       Set<Position> abandoned = Set.copyOf(lessons.abandoned.keySet());
@@ -281,6 +303,7 @@ public final class Optimizer {
     knowledge.summaries().cache().invalidateAll();
     knowledge.templates().cache().invalidateAll();
     knowledge.receivers().cache().invalidateAll();
+    knowledge.futileVariants().cache().invalidateAll();
     knowledge.escapes().invalidate(type.key());
   }
 

@@ -22,6 +22,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 
@@ -74,7 +75,22 @@ public final class Summaries {
 
   private record Classes(List<ClassInfo> all) {}
 
-  private record Question(Topic topic, MethodInfo method, int parameter, int depth) {}
+  private record Question(Topic topic, MethodInfo method, int parameter, int depth) {
+    // Written out because a record's own methods are slow until the JIT has compiled them.
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Question that
+          && topic == that.topic
+          && method.equals(that.method)
+          && parameter == that.parameter
+          && depth == that.depth;
+    }
+
+    @Override
+    public int hashCode() {
+      return ((method.hashCode() * 31 + topic.hashCode()) * 31 + parameter) * 31 + depth;
+    }
+  }
 
   public Summaries(Graphs graphs) {
     this.graphs = graphs;

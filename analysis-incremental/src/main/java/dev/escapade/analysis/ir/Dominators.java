@@ -20,12 +20,16 @@ public final class Dominators {
     parent = new int[order.size()];
     Arrays.fill(parent, -1);
     parent[0] = 0;
-    for (boolean changed = true; changed; ) {
+    // Without a cycle, one pass in this order is enough.
+    boolean cyclic = false;
+    for (boolean changed = true; changed; changed &= cyclic) {
       changed = false;
       for (int i = 1; i < order.size(); i++) {
         int common = -1;
-        for (Block predecessor : order.get(i).predecessors()) {
-          int other = rank[predecessor.id()];
+        List<Block> predecessors = order.get(i).predecessors();
+        for (int edge = 0; edge < predecessors.size(); edge++) {
+          int other = rank[predecessors.get(edge).id()];
+          cyclic |= other >= i;
           if (parent[other] >= 0) {
             common = common < 0 ? other : meet(parent, common, other);
           }

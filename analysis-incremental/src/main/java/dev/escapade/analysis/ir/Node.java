@@ -76,6 +76,13 @@ public final class Node {
     return inputs.get(index);
   }
 
+  /**
+   * For the walks of whole graphs, in which an iterator for each node would be most of the work.
+   */
+  public int inputCount() {
+    return inputs.size();
+  }
+
   /** The node's own, modifiable list of inputs: the operands, then the values of its resume. */
   public List<Node> inputs() {
     return inputs;

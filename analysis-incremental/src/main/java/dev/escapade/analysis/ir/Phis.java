@@ -16,6 +16,15 @@ public final class Phis {
 
   /** Prunes a clean graph, leaves it clean, and says whether any phi went. */
   public static boolean prune(Graph graph) {
+    return prune(graph, true);
+  }
+
+  /** The same, but only for the phis that merge a single value. */
+  public static boolean collapse(Graph graph) {
+    return prune(graph, false);
+  }
+
+  private static boolean prune(Graph graph, boolean unused) {
     List<Node> phis = new ArrayList<>();
     for (Block block : graph.blocks()) {
       if (!block.phis().isEmpty()) {
@@ -26,7 +35,9 @@ public final class Phis {
       return false;
     }
     collapse(graph, phis);
-    dropUnused(graph, phis);
+    if (unused) {
+      dropUnused(graph, phis);
+    }
     boolean changed = false;
     for (Block block : graph.blocks()) {
       changed |= !block.phis().isEmpty() && block.phis().removeIf(Node::isRemoved);
@@ -47,7 +58,8 @@ public final class Phis {
       changed = false;
       for (Node phi : phis) {
         Node only = null;
-        for (Node input : phi.inputs()) {
+        for (int i = 0; i < phi.inputCount(); i++) {
+          Node input = phi.input(i);
           Node value = input.isPhi() ? same[input.id()] : input;
           if (value != null && !input.equals(phi) && !value.equals(only)) {
             only = only == null ? value : phi;
@@ -69,8 +81,8 @@ public final class Phis {
     boolean[] used = new boolean[graph.nodeBound()];
     Deque<Node> work = new ArrayDeque<>();
     for (Block block : graph.blocks()) {
-      for (Node node : block.nodes()) {
-        markInputs(node, used, work);
+      for (int i = 0; i < block.nodes().size(); i++) {
+        markInputs(block.nodes().get(i), used, work);
       }
       markInputs(block.terminator(), used, work);
     }
@@ -85,7 +97,8 @@ public final class Phis {
   }
 
   private static void markInputs(Node user, boolean[] used, Deque<Node> work) {
-    for (Node input : user.inputs()) {
+    for (int i = 0; i < user.inputCount(); i++) {
+      Node input = user.input(i);
       if (input.isPhi() && !used[input.id()]) {
         used[input.id()] = true;
         work.add(input);

@@ -14,8 +14,8 @@ final class Uses extends AbstractList<List<Node>> implements RandomAccess {
     List<Node> nodes = graph.nodes();
     starts = new int[graph.nodeBound() + 1];
     for (Node user : nodes) {
-      for (Node input : user.inputs()) {
-        starts[input.id()]++;
+      for (int i = 0; i < user.inputCount(); i++) {
+        starts[user.input(i).id()]++;
       }
     }
     for (int id = 1; id < starts.length; id++) {
@@ -23,8 +23,9 @@ final class Uses extends AbstractList<List<Node>> implements RandomAccess {
     }
     users = new Node[starts[starts.length - 1]];
     for (int i = nodes.size() - 1; i >= 0; i--) {
-      for (Node input : nodes.get(i).inputs()) {
-        users[--starts[input.id()]] = nodes.get(i);
+      Node user = nodes.get(i);
+      for (int input = 0; input < user.inputCount(); input++) {
+        users[--starts[user.input(input).id()]] = user;
       }
     }
   }

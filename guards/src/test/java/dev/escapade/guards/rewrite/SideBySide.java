@@ -102,6 +102,14 @@ public final class SideBySide {
         program, new Settings(Set.of(disabled), (title, text) -> {}, type -> true), profile);
   }
 
+  /** The titles of the dumps that optimising a program gives, one for each pass that ran. */
+  public static List<String> passesOver(Class<? extends Program> program) throws Exception {
+    List<String> titles = new ArrayList<>();
+    Settings settings = new Settings(Set.of(), (title, text) -> titles.add(title), type -> true);
+    new SideBySide(program, settings, Profile.NONE).behavesTheSame(0, 3);
+    return titles;
+  }
+
   public static SideBySide of(Class<? extends Program> program, UserLabels labels)
       throws Exception {
     return new SideBySide(

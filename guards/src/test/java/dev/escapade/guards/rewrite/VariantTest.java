@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapade.guards.rewrite.SideBySide.Program;
 import dev.escapade.reoptimizer.Link;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
@@ -13,6 +14,34 @@ class VariantTest {
     SideBySide both = SideBySide.of(program);
     assertThat(both.rewriteOf("run").links()).anyMatch(Link.Variant.class::isInstance);
     return both;
+  }
+
+  public static class Futile implements Program {
+    record Depth(int value) {}
+
+    static Depth descend(int n, Consumer<Object> out) {
+      Depth depth = new Depth(n == 0 ? 0 : descend(n - 1, out).value + 1);
+      out.accept(depth);
+      return depth;
+    }
+
+    static int twice(int n, Consumer<Object> out) {
+      return descend(n, out).value * 2;
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      return descend(n, out).value + (long) twice(n, out);
+    }
+  }
+
+  @Test
+  void aFutileVariantIsCompiledForOnlyOneOfItsCallers() throws Exception {
+    assertThat(SideBySide.passesOver(Futile.class))
+        .filteredOn(title -> title.contains(Link.Variant.MARK))
+        .extracting(title -> title.substring(0, title.indexOf('.')))
+        .isNotEmpty()
+        .satisfies(classes -> assertThat(Set.copyOf(classes)).hasSize(1));
   }
 
   public static class EveryKindOfField implements Program {

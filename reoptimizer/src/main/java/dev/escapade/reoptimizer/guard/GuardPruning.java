@@ -1,19 +1,25 @@
 package dev.escapade.reoptimizer.guard;
 
+import dev.escapade.analysis.escape.Summaries;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Dominators;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
 import dev.escapade.reoptimizer.Assumption;
 import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.simplify.Simplifier;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Removes a guard if another has passed on every path to it, with nothing since that could have
@@ -28,18 +34,16 @@ public final class GuardPruning {
     Simplifier.run(attempt);
   }
 
-  /** Replaces the needless guards of a clean graph by constants, which are left to be folded. */
+  /** Removes the needless guards of a clean graph, which then needs cleaning. */
   public static void prune(Attempt attempt) {
     Graph graph = attempt.graph();
     Dominators dominators = graph.flow().dominators();
     // The guards that cover the end of each block; empty if some path is not covered.
-    Map<Block, Set<Node>> atEnd = new HashMap<>();
+    List<@Nullable Set<Node>> atEnd =
+        new ArrayList<>(Collections.nCopies(graph.blockBound(), null));
     Map<Node, Set<Node>> covered = new LinkedHashMap<>();
-    Set<Node> noisy =
-        new HashSet<>(
-            graph.nodes().stream()
-                .filter(node -> !attempt.knowledge().summaries().isQuiet(node))
-                .toList());
+    Map<Node, Boolean> quiet = new HashMap<>();
+    Summaries summaries = attempt.knowledge().summaries();
     Set<Node> kept = new HashSet<>();
     for (boolean changed = true; changed; ) {
       changed = false;
@@ -52,37 +56,61 @@ public final class GuardPruning {
           } else if (node.op() instanceof Synthetic.Guard) {
             kept.add(node);
             cover = Set.of(node);
-          } else if (noisy.contains(node)) {
+          } else if (!cover.isEmpty()
+              && !(node.isCall()
+                  ? quiet.computeIfAbsent(node, summaries::isQuiet)
+                  : summaries.isQuiet(node))) {
             cover = Set.of();
           }
         }
-        changed |= !cover.equals(atEnd.put(block, cover));
+        changed |= !cover.equals(atEnd.set(block.id(), cover));
       }
     }
     covered.forEach(
         (guard, cover) -> {
           for (Node earlier : cover) {
-            Set<Assumption> all =
-                new LinkedHashSet<>(((Synthetic.Guard) earlier.op()).assumptions());
-            all.addAll(((Synthetic.Guard) guard.op()).assumptions());
-            earlier.setOp(new Synthetic.Guard(all));
+            widen(earlier, ((Synthetic.Guard) guard.op()).assumptions());
           }
           guard.replaceWith(graph.constant(1));
+          Node test = guard.block().terminator();
+          if (test.op() instanceof Op.If branch
+              && test.input(0).intValue() != null
+              && test.input(1).intValue() != null) {
+            graph.takeOnly(
+                guard.block(),
+                branch.condition().holds(test.input(0).intValue(), test.input(1).intValue())
+                    ? 0
+                    : 1);
+          }
         });
   }
 
+  private static void widen(Node guard, Set<Assumption> more) {
+    Set<Assumption> own = ((Synthetic.Guard) guard.op()).assumptions();
+    if (!own.containsAll(more)) {
+      Set<Assumption> all = new LinkedHashSet<>(own);
+      all.addAll(more);
+      guard.setOp(new Synthetic.Guard(all));
+    }
+  }
+
   private static Set<Node> atStart(
-      Block block, Map<Block, Set<Node>> atEnd, Dominators dominators) {
-    Set<Node> cover = new LinkedHashSet<>();
+      Block block, List<@Nullable Set<Node>> atEnd, Dominators dominators) {
+    Set<Node> cover = Set.of();
     for (Block predecessor : block.predecessors()) {
-      Set<Node> incoming = atEnd.get(predecessor);
+      Set<Node> incoming = atEnd.get(predecessor.id());
       boolean ownLoop =
           dominators.retreats(predecessor, block)
               && predecessor.terminator().position().caller() == null;
       if (ownLoop || (incoming != null && incoming.isEmpty())) {
         return Set.of();
       }
-      cover.addAll(incoming == null ? Set.of() : incoming);
+      if (incoming != null && cover.isEmpty()) {
+        cover = incoming;
+      } else if (incoming != null && !cover.containsAll(incoming)) {
+        cover = new LinkedHashSet<>(cover);
+        cover.addAll(incoming);
+      }
     }
     return cover;
   }

@@ -63,7 +63,8 @@ final class Probes {
 
   /** Asks whether a call runs that is about to bring in this many operations. */
   void beforeInlining(Node call, int size) {
-    if (size >= MIN_PROBED_SIZE || (call.position().caller() != null && isArm(call))) {
+    if (profile.probing()
+        && (size >= MIN_PROBED_SIZE || (call.position().caller() != null && isArm(call)))) {
       doubtful += seen(call) == null ? size : 0;
       askWhetherItRuns(call);
     }
@@ -113,9 +114,7 @@ final class Probes {
       askedAboutAll = true;
       for (Node call : graph.nodes()) {
         if (call.isCall() && call.position().caller() == null && seen(call) == null) {
-          if (call.op() instanceof Op.Invoke invoke
-              && invoke.isVirtual()
-              && Declared.target(call) == null) {
+          if (Inliner.isVirtual(call)) {
             askForReceivers(call);
           } else {
             askWhetherItRuns(call);

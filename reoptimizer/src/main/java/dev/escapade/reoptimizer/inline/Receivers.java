@@ -63,7 +63,7 @@ final class Receivers {
   boolean needsProfile(Node call) {
     return enclosingGuard(call) == null
         && flow.sources(call.input(0)).stream().anyMatch(source -> !isKnown(source))
-        && attempt.profile().receivers(call.position().key()) == null;
+        && attempt.receivers(call) == null;
   }
 
   private boolean isKnown(Node source) {
@@ -101,8 +101,7 @@ final class Receivers {
         inferred |= guess.inferred;
       }
     }
-    Profile.Receivers seen =
-        self == null ? attempt.profile().receivers(call.position().key()) : null;
+    Profile.Receivers seen = self == null ? attempt.receivers(call) : null;
     for (String name : seen == null ? List.<String>of() : seen.lambdas()) {
       Node maker = targets.size() < MAX_TARGETS ? StoredLambda.find(attempt, name) : null;
       if (maker != null
@@ -148,7 +147,7 @@ final class Receivers {
     if (isKnown(source)) {
       return type == null ? Guess.NONE : new Guess(List.of(type), true);
     }
-    Profile.Receivers seen = attempt.profile().receivers(call.position().key());
+    Profile.Receivers seen = attempt.receivers(call);
     if (seen != null) {
       return new Guess(seen.classes(), seen.complete());
     }

@@ -75,8 +75,8 @@ record Web(Map<Node, Integer> sites, List<Shape> shapes, Set<Node> values) {
   }
 
   boolean isUsedBy(Node user) {
-    for (Node input : user.inputs()) {
-      if (contains(input)) {
+    for (int i = 0; i < user.inputCount(); i++) {
+      if (contains(user.input(i))) {
         return true;
       }
     }

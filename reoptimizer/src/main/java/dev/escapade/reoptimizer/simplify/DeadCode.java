@@ -36,7 +36,8 @@ public final class DeadCode {
   }
 
   private static void markInputs(Node user, boolean[] needed, Deque<Node> work) {
-    for (Node input : user.inputs()) {
+    for (int i = 0; i < user.inputCount(); i++) {
+      Node input = user.input(i);
       if (!needed[input.id()]) {
         needed[input.id()] = true;
         work.add(input);

@@ -8,6 +8,7 @@ import dev.escapade.analysis.ir.Op;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /**
  * Sends a path that brings a constant to a test straight to that test's outcome, as after inlining
@@ -19,30 +20,38 @@ final class JumpThreading {
   /** Says whether the graph changed, which then needs cleaning. */
   static boolean run(Graph graph) {
     graph.mergeBlocks();
-    int[] uses = new int[graph.nodeBound()];
-    for (Node node : graph.nodes()) {
-      for (Node input : node.inputs()) {
-        uses[input.id()]++;
-      }
-    }
+    List<List<Node>> uses =
+        graph.blocks().stream().anyMatch(JumpThreading::testsItsPhi) ? graph.uses() : List.of();
     boolean changed = false;
     for (Block block : List.copyOf(graph.blocks())) {
       Node end = block.terminator();
       if (end.op() instanceof Op.If test) {
-        Node phi = end.input(0);
-        Integer right = end.input(1).intValue();
         if (isIdle(block)) {
           graph.takeOnly(block, 0);
           changed = true;
-        } else if (right != null
-            && block.nodes().isEmpty()
-            && block.phis().equals(List.of(phi))
-            && uses[phi.id()] == 1) {
-          changed |= thread(graph, block, test.condition(), right);
+        } else if (!uses.isEmpty()
+            && testsItsPhi(block)
+            && uses.get(end.input(0).id()).size() == 1) {
+          changed |=
+              thread(
+                  graph, block, test.condition(), Objects.requireNonNull(end.input(1).intValue()));
         }
       }
     }
     return changed;
+  }
+
+  /**
+   * Whether a block does nothing but compare its only phi, which may be a constant, with an int.
+   */
+  private static boolean testsItsPhi(Block block) {
+    Node end = block.terminator();
+    return block.phis().size() == 1
+        && block.nodes().isEmpty()
+        && end.op() instanceof Op.If
+        && end.input(0).equals(block.phis().get(0))
+        && end.input(1).intValue() != null
+        && end.input(0).inputs().stream().anyMatch(Node::isConstant);
   }
 
   private static boolean isIdle(Block block) {

@@ -50,7 +50,7 @@ public final class Simplifier {
     Graph graph = attempt.graph();
     boolean changed = true;
     graph.mergeBlocks();
-    Phis.prune(graph);
+    Phis.collapse(graph);
     for (int round = 0; changed && round < MAX_ROUNDS; round++) {
       changed = new Simplifier(attempt).fold();
       graph.clean();
@@ -59,7 +59,7 @@ public final class Simplifier {
       DeadCode.remove(graph);
       changed |= JumpThreading.run(graph);
       graph.mergeBlocks();
-      changed |= Phis.prune(graph);
+      changed |= Phis.collapse(graph);
     }
   }
 

@@ -85,7 +85,7 @@ public final class Fusion {
     Source source = IndexedSource.of(call, Objects.requireNonNull(Pipeline.produced(call)));
     boolean probe = false;
     if (source == null) {
-      Profile.Receivers seen = attempt.profile().receivers(call.position().key());
+      Profile.Receivers seen = attempt.receivers(call);
       probe =
           seen == null && attempt.profile().probing() && CollectionSource.madeHere(call) == null;
       source = CollectionSource.of(call, seen);

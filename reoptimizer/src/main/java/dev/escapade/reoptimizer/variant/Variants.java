@@ -2,12 +2,12 @@ package dev.escapade.reoptimizer.variant;
 
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.ir.Graph;
-import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.MethodInfo;
+import dev.escapade.reoptimizer.Knowledge;
 import dev.escapade.reoptimizer.Link;
 import dev.escapade.reoptimizer.Optimizer;
 import dev.escapade.reoptimizer.Outcome;
@@ -50,7 +50,8 @@ public final class Variants {
   private static final int MAX_UNFOLDED_SIZE = 32;
 
   private final MethodInfo root;
-  private final Graphs graphs;
+  private final Knowledge knowledge;
+  private final boolean hot;
   private final Settings settings;
   private final long token;
   private final BiFunction<Callee, Variants, Outcome> compiler;
@@ -64,12 +65,14 @@ public final class Variants {
   /** Starts with none. The compiler optimises a variant, given the variants that it may call. */
   public Variants(
       MethodInfo root,
-      Graphs graphs,
+      Knowledge knowledge,
       Settings settings,
+      boolean hot,
       long token,
       BiFunction<Callee, Variants, Outcome> compiler) {
     this.root = root;
-    this.graphs = graphs;
+    this.knowledge = knowledge;
+    this.hot = hot;
     this.settings = settings;
     this.token = token;
     this.compiler = compiler;
@@ -90,7 +93,7 @@ public final class Variants {
       boolean inLoop) {
     Graph code =
         (active > 0 || inLoop) && (wantsResult || !arguments.isEmpty()) && !method.isConstructor()
-            ? graphs.find(method)
+            ? knowledge.graphs().find(method)
             : null;
     if (code == null || (active == 0 && code.size() <= Callees.MAX_SIZE)) {
       return null;
@@ -100,13 +103,21 @@ public final class Variants {
     }
     if (!bridges.containsKey(method) && triesLeft > 0 && isEligible(method)) {
       triesLeft--;
-      try {
-        bridges.put(method, Optional.of(compile(code, arguments, wantsResult)));
-      } catch (Refusal noVariant) {
-        bridges.put(method, Optional.empty());
-      }
+      bridges.put(method, tryToCompile(code, arguments, wantsResult));
     }
     return bridges.getOrDefault(method, Optional.empty()).orElse(null);
+  }
+
+  private Optional<Callee> tryToCompile(Graph code, List<Argument> arguments, boolean wantsResult) {
+    var request = new FutileVariants.Request(code.method(), arguments, wantsResult, hot);
+    try {
+      return knowledge.futileVariants().contains(request)
+          ? Optional.empty()
+          : Optional.of(compile(code, arguments, wantsResult));
+    } catch (Refusal noVariant) {
+      knowledge.futileVariants().add(request);
+      return Optional.empty();
+    }
   }
 
   private boolean isEligible(MethodInfo method) {
@@ -129,7 +140,7 @@ public final class Variants {
     }
     Variant variant = Variant.of(code, arguments, wantsResult, suffix());
     Callee bridge = variant.bridge();
-    Variants own = new Variants(variant.method(), graphs, settings, token, compiler);
+    Variants own = new Variants(variant.method(), knowledge, settings, hot, token, compiler);
     own.self = code.method();
     own.triesLeft = 0;
     own.bridges.put(code.method(), Optional.of(bridge));
