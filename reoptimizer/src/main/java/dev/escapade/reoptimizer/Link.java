@@ -44,9 +44,18 @@ public sealed interface Link {
   record Field(ClassKey context, int opcode, String owner, String name, String descriptor)
       implements Link {}
 
-  /** One of the four {@code invoke} instructions, never of a constructor. */
-  record Invoke(ClassKey context, int opcode, String owner, String name, String descriptor)
-      implements Link {}
+  /**
+   * One of the four {@code invoke} instructions, never of a constructor.
+   *
+   * @param site tells apart the calls in one class that need a type profile of their own, or is 0
+   */
+  record Invoke(
+      ClassKey context, int opcode, String owner, String name, String descriptor, int site)
+      implements Link {
+    public Invoke(ClassKey context, int opcode, String owner, String name, String descriptor) {
+      this(context, opcode, owner, name, descriptor, 0);
+    }
+  }
 
   /** {@code new} and the constructor's call together: takes the arguments, returns the object. */
   record Construct(ClassKey context, String owner, String descriptor) implements Link {}

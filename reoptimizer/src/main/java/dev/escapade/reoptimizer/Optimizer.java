@@ -221,7 +221,12 @@ public final class Optimizer {
     int growth = attempt.growth();
     boolean probes = attempt.probes();
     Passes.finish(attempt);
-    Rewrite rewrite = Emitter.emit(graph, token, Math.max(firstLine, lastLine(method.owner()) + 1));
+    Rewrite rewrite =
+        Emitter.emit(
+            graph,
+            token,
+            Math.max(firstLine, lastLine(method.owner()) + 1),
+            attempt.profile().isHot() && !probes);
     int limit =
         probes
             ? MAX_PROBING_BYTES

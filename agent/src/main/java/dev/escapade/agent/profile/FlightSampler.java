@@ -11,12 +11,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
 import jdk.jfr.consumer.RecordedClass;
 import jdk.jfr.consumer.RecordedEvent;
 import jdk.jfr.consumer.RecordedFrame;
@@ -41,28 +42,15 @@ public final class FlightSampler {
   private static final Duration WARM_UP = Duration.ofMillis(100);
   private static final long MAX_RECORDING_BYTES = 32 << 20;
 
-  /** The recorder throttles in bursts and bills the next sample for all that it skipped. */
-  private static final int MAX_WEIGHT_IN_MEDIANS = 4;
-
-  /** The heap is stirred only where the program's own garbage, in bytes a second, dwarfs that. */
-  private static final double STIR_RATE = 50 << 20;
-
-  private static final long STIR_MILLIS = 4;
-  private static final int MAX_LITTER_BYTES = 128 << 10;
-
   private record Stack(String type, List<Window.Frame> frames, boolean whole) {}
 
-  private record Weighed(Stack stack, long bytes) {}
+  private record Taken(Stack stack, Instant time, long bytes) {}
 
-  /** The earliest sample of a thread. A recording is not sorted by time. */
-  private record First(Instant time, int index) {}
+  private record Weighed(Stack stack, double weight) {}
 
   private final Instrumentation instrumentation;
   private @Nullable MethodHandle classIds;
-  private double lastRate;
-
-  @SuppressWarnings("UnusedVariable") // Keeps the JIT from removing the array.
-  private byte @Nullable [] litter;
+  private final Stirrer stirrer = new Stirrer();
 
   /**
    * Starts the flight recorder, which takes about half a second of CPU time.
@@ -92,7 +80,7 @@ public final class FlightSampler {
       recording.enable(EXECUTION).withPeriod(Duration.ofMillis(10));
       recording.start();
       long start = System.nanoTime();
-      pass(length);
+      stirrer.pass(length);
       double seconds = (double) (System.nanoTime() - start) / 1e9;
       recording.stop();
       Path file = Files.createTempFile("escapade", ".jfr");
@@ -101,9 +89,7 @@ public final class FlightSampler {
       try {
         Runtime.getRuntime().addShutdownHook(cleaner);
         recording.dump(file);
-        Window window = read(file, seconds);
-        lastRate = window.allocations().stream().mapToDouble(Window.Sample::weight).sum();
-        return window;
+        return read(file, seconds);
       } finally {
         delete(file);
         Runtime.getRuntime().removeShutdownHook(cleaner);
@@ -111,32 +97,14 @@ public final class FlightSampler {
     }
   }
 
-  /**
-   * Waits while the recording runs. A thread is sampled when its allocation buffer is full, so with
-   * buffers of one size a regular loop shows the same few objects again and again. Arrays of odd
-   * sizes, taken from the same region of the heap, make the buffers differ.
-   */
-  private void pass(Duration length) throws InterruptedException {
-    if (lastRate < STIR_RATE) {
-      Thread.sleep(length.toMillis());
-      return;
-    }
-    for (long end = System.nanoTime() + length.toNanos(); end - System.nanoTime() > 0; ) {
-      Thread.sleep(STIR_MILLIS);
-      litter = new byte[ThreadLocalRandom.current().nextInt(MAX_LITTER_BYTES)];
-    }
-    litter = null;
-  }
-
   private static void delete(Path file) {
     boolean unused = file.toFile().delete();
   }
 
-  private static Window read(Path file, double seconds) throws IOException {
+  private Window read(Path file, double seconds) throws IOException {
     IdentityHashMap<RecordedStackTrace, List<Window.Frame>> stacks = new IdentityHashMap<>();
     IdentityHashMap<RecordedMethod, Optional<Window.Frame>> methods = new IdentityHashMap<>();
-    Map<Long, First> firsts = new HashMap<>();
-    List<Weighed> allocations = new ArrayList<>();
+    Map<Long, List<Taken>> allocations = new HashMap<>();
     List<Weighed> executions = new ArrayList<>();
     try (RecordingFile events = new RecordingFile(file)) {
       while (events.hasMoreEvents()) {
@@ -157,52 +125,53 @@ public final class FlightSampler {
         boolean whole = !trace.isTruncated() && frames.size() < MAX_FRAMES;
         RecordedClass type = allocation ? event.getClass("objectClass") : null;
         if (type != null) {
-          First first = new First(event.getStartTime(), allocations.size());
-          firsts.merge(thread.getId(), first, (a, b) -> b.time.isBefore(a.time) ? b : a);
-          allocations.add(
-              new Weighed(
-                  new Stack(javaName(type.getName()), frames, whole), event.getLong("weight")));
+          allocations
+              .computeIfAbsent(thread.getId(), key -> new ArrayList<>())
+              .add(
+                  new Taken(
+                      new Stack(javaName(type.getName()), frames, whole),
+                      event.getStartTime(),
+                      event.getLong("weight")));
         } else if (!allocation) {
           executions.add(new Weighed(new Stack("", frames, whole), 1));
         }
       }
     }
-    // A thread's first sample carries all that it has allocated since the last recording.
-    firsts
-        .values()
-        .forEach(
-            first ->
-                allocations.set(first.index, new Weighed(allocations.get(first.index).stack, 0)));
-    long bytes = allocations.stream().mapToLong(Weighed::bytes).sum();
-    return new Window(merge(allocations, (double) bytes / seconds), merge(executions, 1));
+    List<Weighed> all = new ArrayList<>();
+    List<Long> billed = new ArrayList<>();
+    for (List<Taken> own : allocations.values()) {
+      // A recording is not sorted by time, and a thread's first sample carries all that it has
+      // allocated since the last recording.
+      own.sort(Comparator.comparing(Taken::time));
+      long[] bytes = own.stream().mapToLong(Taken::bytes).toArray();
+      bytes[0] = 0;
+      double[] weights = Weights.of(bytes);
+      for (int i = 0; i < bytes.length; i++) {
+        billed.add(bytes[i]);
+        all.add(new Weighed(own.get(i).stack, weights[i]));
+      }
+    }
+    double rate = (double) billed.stream().mapToLong(Long::longValue).sum() / seconds;
+    stirrer.learn(rate, Weights.median(billed.stream().mapToLong(Long::longValue)));
+    return new Window(merge(all, rate), merge(executions, 1));
   }
 
   /** Merges equal stacks, and scales their weights to a total. */
   private static List<Window.Sample> merge(List<Weighed> samples, double total) {
-    long[] sorted =
-        samples.stream().mapToLong(Weighed::bytes).filter(bytes -> bytes > 0).sorted().toArray();
-    long median = sorted.length == 0 ? 1 : sorted[sorted.length / 2];
-    Map<Stack, long[]> merged = new HashMap<>();
-    long sum = 0;
-    for (Weighed sample : samples) {
-      long weight =
-          sample.bytes <= 0 ? median : Math.min(sample.bytes, MAX_WEIGHT_IN_MEDIANS * median);
-      long[] weightAndCount = merged.computeIfAbsent(sample.stack, key -> new long[2]);
-      weightAndCount[0] += weight;
-      weightAndCount[1]++;
-      sum += weight;
-    }
-    double scale = total / (double) sum;
+    double scale = total / samples.stream().mapToDouble(Weighed::weight).sum();
     List<Window.Sample> result = new ArrayList<>();
-    merged.forEach(
-        (stack, each) ->
-            result.add(
-                new Window.Sample(
-                    stack.type,
-                    stack.frames,
-                    stack.whole,
-                    (double) each[0] * scale,
-                    (int) each[1])));
+    samples.stream()
+        .collect(
+            Collectors.groupingBy(Weighed::stack, Collectors.summarizingDouble(Weighed::weight)))
+        .forEach(
+            (stack, each) ->
+                result.add(
+                    new Window.Sample(
+                        stack.type,
+                        stack.frames,
+                        stack.whole,
+                        each.getSum() * scale,
+                        (int) each.getCount())));
     return result;
   }
 

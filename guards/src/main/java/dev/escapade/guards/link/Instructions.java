@@ -46,7 +46,8 @@ final class Instructions {
   MethodHandle invoke(Class<?> context, Link.Invoke link) {
     return stubs.shared(
         context,
-        key(link.opcode(), link.owner(), link.name(), link.descriptor()),
+        key(link.opcode(), link.owner(), link.name(), link.descriptor())
+            .concat(Integer.toString(link.site())),
         () -> newInvoke(context, link));
   }
 
@@ -156,7 +157,8 @@ final class Instructions {
               link.opcode(),
               Type.getInternalName(home),
               link.name(),
-              link.descriptor()));
+              link.descriptor(),
+              link.site()));
     }
     List<Type> operands = new ArrayList<>(List.of(Type.getArgumentTypes(link.descriptor())));
     if (!isStatic) {

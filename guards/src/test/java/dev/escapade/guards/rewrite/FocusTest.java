@@ -6,6 +6,7 @@ import dev.escapade.analysis.ir.Position;
 import dev.escapade.guards.rewrite.SideBySide.Program;
 import dev.escapade.reoptimizer.Decision;
 import dev.escapade.reoptimizer.Focus;
+import dev.escapade.reoptimizer.Link;
 import dev.escapade.reoptimizer.Profile;
 import java.util.HashMap;
 import java.util.List;
@@ -41,6 +42,11 @@ class FocusTest {
 
   /** Samples of the objects of one class, wherever the program makes them. */
   private static Focus on(Class<? extends Program> program, Class<?> type) throws Exception {
+    return new Focus(shares(program, type, 0.5));
+  }
+
+  private static Map<Focus.Site, Double> shares(
+      Class<? extends Program> program, Class<?> type, double share) throws Exception {
     Map<Focus.Site, Double> shares = new HashMap<>();
     for (Decision decision : SideBySide.of(program).decisions()) {
       for (Position at = decision.position();
@@ -52,10 +58,10 @@ class FocusTest {
                 at.method().name(),
                 at.line(),
                 type.getName()),
-            0.5);
+            share);
       }
     }
-    return new Focus(shares);
+    return shares;
   }
 
   private static List<Decision.Verdict> verdicts(SideBySide run, Class<?> type) {
@@ -103,6 +109,118 @@ class FocusTest {
     assertThat(run.decisions())
         .isNotEmpty()
         .allMatch(each -> each.verdict() == Decision.Verdict.KEPT);
+  }
+
+  /** Each object brings in much code, which folds away only once the object is gone. */
+  public static class Bulky implements Program {
+    static class Mixer {
+      byte mode;
+      long state;
+
+      Mixer(int seed) {
+        mode = 2;
+        state = seed;
+      }
+
+      void round() {
+        state = ((state * 31 + 1) ^ (state >>> 3)) * 5 + 7;
+      }
+
+      void mix() {
+        round();
+        round();
+        round();
+        round();
+      }
+
+      void step() {
+        if (mode == 1) {
+          mix();
+          mix();
+          mix();
+          mix();
+          mix();
+        }
+        state += 3;
+      }
+    }
+
+    static final class Heavy extends Mixer {
+      Heavy(int seed) {
+        super(seed);
+      }
+    }
+
+    static final class Light extends Mixer {
+      Light(int seed) {
+        super(seed);
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long sum = 0;
+      for (int i = 0; i < n; i++) {
+        Heavy heavy = new Heavy(i);
+        heavy.step();
+        heavy.step();
+        heavy.step();
+        heavy.step();
+        sum += heavy.state;
+        Light light = new Light(i);
+        light.step();
+        light.step();
+        light.step();
+        sum += 100 / (light.state - 20);
+        if (i == 5) {
+          out.accept("five");
+        }
+      }
+      return sum;
+    }
+  }
+
+  @Test
+  void anObjectThatIsDoneLeavesItsRoomToTheNext() throws Exception {
+    Map<Focus.Site, Double> shares = shares(Bulky.class, Bulky.Heavy.class, 0.8);
+    shares.putAll(shares(Bulky.class, Bulky.Light.class, 0.1));
+    SideBySide run = SideBySide.of(Bulky.class, hot(new Focus(shares), -1, -1));
+    run.behavesTheSame(0, 7, 20);
+    assertThat(verdicts(run, Bulky.Heavy.class)).containsExactly(Decision.Verdict.REMOVED);
+    assertThat(verdicts(run, Bulky.Light.class)).containsExactly(Decision.Verdict.REMOVED);
+  }
+
+  public static class Crowded implements Program {
+    record Pair(long a, long b) {
+      Pair turn() {
+        return new Pair(((a * 31 + 1) ^ (b >>> 3)) * 5 + a, ((b * 17 - a) ^ (a >> 7)) * 3 + b);
+      }
+
+      Pair turns() {
+        return turn().turn().turn().turn();
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long sum = 0;
+      for (int i = 0; i < n; i++) {
+        Pair pair = new Pair(i, sum).turns().turns().turns().turns();
+        sum += pair.a + pair.b;
+      }
+      out.accept(Thread.currentThread().getStackTrace()[1].getMethodName());
+      return sum + "abc".charAt(n % 4);
+    }
+  }
+
+  @Test
+  void aLargeHotMethodCallsThroughLinksWhichTheJitAlwaysInlines() throws Exception {
+    SideBySide run = SideBySide.of(Crowded.class, hot(Focus.NONE, -1, -1));
+    run.behavesTheSame(0, 2, 7).allocatesAtMost(0.05, 2000);
+    assertThat(run.rewriteOf("run").links())
+        .anyMatch(link -> link instanceof Link.Invoke call && call.name().equals("charAt"));
+    assertThat(SideBySide.of(TwoKinds.class, hot(Focus.NONE, -1, -1)).rewriteOf("run").links())
+        .noneMatch(Link.Invoke.class::isInstance);
   }
 
   public static class Beside implements Program {

@@ -55,11 +55,11 @@ public final class Emitter {
   private final Map<Block, LabelNode> labels = new HashMap<>();
   private final Map<Block, Block> landings = new HashMap<>();
 
-  private Emitter(Graph graph, long token, int firstLine) {
+  private Emitter(Graph graph, long token, int firstLine, boolean hot) {
     MethodInfo method = graph.method();
     this.graph = graph;
     this.naming = new Naming(method.owner());
-    this.typing = new Typing(graph, naming);
+    this.typing = new Typing(graph, naming, hot && CallDetours.areNeededIn(graph));
     this.trees = new Trees(graph, typing);
     int locks =
         graph.nodes().stream()
@@ -77,9 +77,10 @@ public final class Emitter {
    * Writes a graph, which is used up by that. Its monitors must be paired on every path.
    *
    * @param firstLine the first line number that is free to stand for inlined code
+   * @param hot whether C2 is sure to compile the code
    * @throws Refusal if the class cannot express the code
    */
-  public static Rewrite emit(Graph graph, long token, int firstLine) {
+  public static Rewrite emit(Graph graph, long token, int firstLine, boolean hot) {
     for (Node node : graph.nodes()) {
       if (node.op() instanceof Op.MonitorExit) {
         node.inputs().clear();
@@ -90,7 +91,7 @@ public final class Emitter {
     }
     graph.mergeBlocks();
     Phis.prune(graph);
-    return new Emitter(graph, token, firstLine).run();
+    return new Emitter(graph, token, firstLine, hot).run();
   }
 
   Naming naming() {

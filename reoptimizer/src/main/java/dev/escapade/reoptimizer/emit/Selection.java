@@ -7,6 +7,7 @@ import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.TypeRef;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.FieldInfo;
@@ -45,10 +46,12 @@ final class Selection {
   private final Graph graph;
   private final ClassInfo root;
   private final Naming naming;
+  private final boolean detours;
   private final Function<Node, String> typeOf;
   private final Map<String, Integer> dynamicCopies = new HashMap<>();
 
-  Selection(Graph graph, Naming naming, Function<Node, String> typeOf) {
+  Selection(Graph graph, Naming naming, boolean detours, Function<Node, String> typeOf) {
+    this.detours = detours;
     this.graph = graph;
     this.root = graph.method().owner();
     this.naming = naming;
@@ -233,7 +236,7 @@ final class Selection {
                 && (method == null
                     ? Declared.isArrayClone(node) && naming.canName(member.ownerType())
                     : naming.canUse(member, method.owner(), method.access())));
-    if (usable && fits(node, operands)) {
+    if (usable && fits(node, operands) && !takesDetour(node, member)) {
       AbstractInsnNode insn =
           new MethodInsnNode(
               op.opcode(),
@@ -257,8 +260,17 @@ final class Selection {
             op.opcode(),
             member.owner(),
             member.name(),
-            member.descriptor()),
+            member.descriptor(),
+            op.isVirtual() && Declared.target(node) == null ? site(node.position()) : 0),
         Declared.type(node));
+  }
+
+  private static int site(Position call) {
+    return 31 * (call.method().name() + call.method().descriptor()).hashCode() + call.index();
+  }
+
+  private boolean takesDetour(Node call, Member member) {
+    return detours && CallDetours.suit(call, member, naming, graph.method());
   }
 
   private Form construct(Node node, Member member) {
@@ -268,7 +280,7 @@ final class Selection {
     boolean usable =
         naming.isOwn(member.context())
             || (method != null && naming.canUse(member, method.owner(), method.access()));
-    if (usable && fits(node, operands)) {
+    if (usable && fits(node, operands) && !takesDetour(node, member)) {
       return new Form(
           operands,
           List.of(new TypeInsnNode(Opcodes.NEW, member.owner()), new InsnNode(Opcodes.DUP)),

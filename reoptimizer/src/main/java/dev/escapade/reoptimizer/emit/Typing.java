@@ -26,14 +26,14 @@ final class Typing {
   private final String[] types;
   private final @Nullable Form[] forms;
 
-  Typing(Graph graph, Naming naming) {
+  Typing(Graph graph, Naming naming, boolean detours) {
     this.graph = graph;
     this.naming = naming;
     nameCastResults();
     types = new String[graph.nodeBound()];
     forms = new Form[graph.nodeBound()];
     Arrays.fill(types, Naming.NULL);
-    Selection selection = new Selection(graph, naming, this::typeOf);
+    Selection selection = new Selection(graph, naming, detours, this::typeOf);
     List<Node> nodes = graph.nodes();
     boolean merges = nodes.stream().anyMatch(node -> node.isPhi() && node.kind() == Kind.REF);
     boolean changed = true;

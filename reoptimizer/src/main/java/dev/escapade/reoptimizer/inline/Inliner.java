@@ -38,6 +38,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 
@@ -58,6 +59,9 @@ public final class Inliner {
 
   /** Beyond this, lighter objects wait until nothing is left to learn about the heavy ones. */
   private static final int MAX_GROWTH_BEFORE_WAVE = 500;
+
+  /** Beyond this, objects are replaced as soon as their calls have been inlined. */
+  private static final int MAX_GROWTH_BEFORE_REPLACING = 300;
 
   /** The largest callee that is inlined for a result that was not sampled. */
   private static final int MAX_UNSAMPLED_SIZE = 12;
@@ -109,9 +113,25 @@ public final class Inliner {
 
   private boolean nextWave() {
     wave = interest.nextWave();
+    if (wave > 0 && attempt.growth() > MAX_GROWTH_BEFORE_REPLACING) {
+      FinishedObjects.replace(attempt, flow, waitingCalls());
+      size = lastingSize();
+    }
     return wave > 0
         && (attempt.growth() < MAX_GROWTH_BEFORE_WAVE
             || (probes.isSilent() && size < attempt.budget(true) * 4 / 5));
+  }
+
+  /** The calls that a later wave will try, and this one has not. */
+  private List<Node> waitingCalls() {
+    Set<Node> tried = graph.nodes().stream().filter(this::isOpen).collect(Collectors.toSet());
+    Interest current = interest;
+    interest = new Interest(attempt, flow, Interest.LEAST_SAMPLED, this::mayBeLocked);
+    carried.clear();
+    List<Node> waiting =
+        graph.nodes().stream().filter(call -> !tried.contains(call) && isOpen(call)).toList();
+    interest = current;
+    return waiting;
   }
 
   private void finish() {
@@ -156,6 +176,7 @@ public final class Inliner {
             graph, array -> attempt.pursues(array) && array.op() instanceof Op.NewArray)) {
       return true;
     }
+
     size = lastingSize();
     depths = Loop.depths(graph);
     List<Node> calls = new ArrayList<>(graph.nodes().stream().filter(this::isOpen).toList());

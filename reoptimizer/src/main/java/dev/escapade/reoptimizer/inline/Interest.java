@@ -3,6 +3,7 @@ package dev.escapade.reoptimizer.inline;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.Focus;
@@ -25,8 +26,10 @@ import java.util.stream.Stream;
  * removes nothing.
  */
 final class Interest {
+  static final double LEAST_SAMPLED = 0.001;
+
   /** The least worth that is admitted in each wave. */
-  static final List<Double> WAVES = List.of(0.2, 0.05, 0.001, Double.MIN_VALUE);
+  static final List<Double> WAVES = List.of(0.2, 0.05, LEAST_SAMPLED, Double.MIN_VALUE);
 
   /** The operations that may be inlined for a light object: a few, and more for its worth. */
   private static final int LEAST_COST = 70;
@@ -128,12 +131,15 @@ final class Interest {
 
   /** Whether it is the turn of an object. */
   boolean wants(Node object) {
-    return focus.isEmpty() || settled.contains(object) || admits(worth(object));
+    return focus.isEmpty()
+        || settled.contains(object)
+        || admits(Math.max(worth(object), borrowed(object)));
   }
 
   /** Whether it is the turn of the objects that a call may make. */
   boolean wantsWhatIsMadeBy(Node call) {
-    return focus.isEmpty() || admits(Math.max(below(call), floor(call)) / all);
+    return focus.isEmpty()
+        || admits(Math.max(Math.max(below(call), floor(call)) / all, borrowed(call)));
   }
 
   /** Whether a sampled object is made during a call, and it is that object's turn. */
@@ -151,7 +157,20 @@ final class Interest {
     return !focus.isEmpty()
         && !settled.contains(object)
         && worth(object) < WAVES.get(0)
-        && attempt.cost(object) + growth > LEAST_COST + COST_OF_ALL * worth(object);
+        && attempt.cost(object) + growth
+            > LEAST_COST + COST_OF_ALL * Math.max(worth(object), borrowed(object) / 8);
+  }
+
+  /**
+   * The worth of its line, for an unsampled object that inlining has taken out of the JIT's hands.
+   * A larger method leaves the JIT less room, so these go with the objects that they were inlined
+   * for.
+   */
+  private double borrowed(Node node) {
+    Position at = node.position();
+    return (at.caller() != null || exposed.contains(node)) && !focus.passes(at)
+        ? focus.share(at.outermost()) / all
+        : 0;
   }
 
   /** A little, if a node is on a sampled line or has been inlined for the sake of one. */

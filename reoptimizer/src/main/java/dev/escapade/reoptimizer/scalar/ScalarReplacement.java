@@ -10,6 +10,7 @@ import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.InstanceShape;
 import dev.escapade.reoptimizer.shape.Shape;
+import dev.escapade.reoptimizer.simplify.DeadCode;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import dev.escapade.reoptimizer.simplify.Unroller;
 import dev.escapade.reoptimizer.text.ViewShape;
@@ -48,7 +49,41 @@ public final class ScalarReplacement {
         pending.add(node);
       }
     }
+    replaceAll(attempt, pending, true);
+    for (Node node : graph.nodes()) {
+      if (node.op() instanceof Synthetic.IsLambda || node.op() instanceof Synthetic.Capture) {
+        node.replaceWith(graph.zero(node.kind()));
+      }
+    }
+    Simplifier.run(attempt);
+  }
 
+  /**
+   * Replaces some objects while calls can still be inlined. Those made during their lives no longer
+   * can.
+   */
+  public static void replaceEarly(Attempt attempt, Set<Node> objects) {
+    replaceAll(attempt, new HashSet<>(objects), false);
+  }
+
+  /** A call's resume is no use of an object, and cannot describe a virtual one. */
+  private static boolean dropResumes(List<Web> webs, List<List<Node>> uses) {
+    boolean dropped = false;
+    for (Web web : webs) {
+      for (Node value : web.values()) {
+        for (Node user : uses.get(value.id())) {
+          if (user.isCall() && user.resume() != null) {
+            user.setResume(null, List.of());
+            dropped = true;
+          }
+        }
+      }
+    }
+    return dropped;
+  }
+
+  private static void replaceAll(Attempt attempt, Set<Node> pending, boolean last) {
+    Graph graph = attempt.graph();
     while (true) {
       attempt.spend();
       int known = graph.nodeBound();
@@ -57,7 +92,10 @@ public final class ScalarReplacement {
           Web.all(
               graph.nodes().stream().filter(pending::contains).toList(), uses, attempt.shapes());
       if (webs.isEmpty()) {
-        break;
+        return;
+      } else if (!last && dropResumes(webs, uses)) {
+        DeadCode.remove(graph);
+        continue;
       }
       Web web = Collections.min(webs, Comparator.comparingInt(each -> rank(each, webs, uses)));
       // A loop's bound may be a field of the container that has just gone.
@@ -77,12 +115,6 @@ public final class ScalarReplacement {
         attempt.settings().trace("scalar " + web.sites().keySet(), graph);
       }
     }
-    for (Node node : graph.nodes()) {
-      if (node.op() instanceof Synthetic.IsLambda || node.op() instanceof Synthetic.Capture) {
-        node.replaceWith(graph.zero(node.kind()));
-      }
-    }
-    Simplifier.run(attempt);
   }
 
   private static boolean isCandidate(Attempt attempt, Node node) {

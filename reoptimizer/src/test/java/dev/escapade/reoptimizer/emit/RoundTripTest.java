@@ -44,7 +44,7 @@ class RoundTripTest {
             try {
               Graph graph = SsaBuilder.build(method);
               Checker.check(graph);
-              Rewrite rewrite = Emitter.emit(graph, 1, 60_000);
+              Rewrite rewrite = Emitter.emit(graph, 1, 60_000, false);
               rewrites.add(rewrite);
               before += CodeSize.of(method.code());
               after += CodeSize.of(rewrite.code());
