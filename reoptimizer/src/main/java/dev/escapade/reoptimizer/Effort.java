@@ -13,18 +13,21 @@ final class Effort {
 
   private final int limit;
   private int spent;
+  private boolean extended;
 
-  private Effort(Graph code, int allowance) {
+  private Effort(Graph code, int allowance, boolean extended) {
     this.limit = PER_OPERATION * code.size() + allowance;
+    this.extended = extended;
   }
 
   static Effort of(Graph code, Profile profile) {
-    return new Effort(code, profile.isHot() ? HOT : Loop.all(code).isEmpty() ? STRAIGHT : LOOP);
+    return new Effort(
+        code, profile.isHot() ? HOT : Loop.all(code).isEmpty() ? STRAIGHT : LOOP, false);
   }
 
   /** A variant loops or recurs, but is known to run often only if its caller is. */
   static Effort ofVariant(Graph code, Profile caller) {
-    return new Effort(code, caller.isHot() ? HOT : LOOP);
+    return new Effort(code, caller.isHot() ? HOT : LOOP, true);
   }
 
   /**
@@ -34,9 +37,23 @@ final class Effort {
    */
   void spend(Graph graph) {
     spent += graph.size();
-    if (spent > 2 * limit) {
+    if (isUsedUp()) {
       throw new Refusal("optimising the method takes too long");
     }
+  }
+
+  private boolean isUsedUp() {
+    return spent > 2 * limit;
+  }
+
+  /** Grants a little more if all is used up, but only once. Says whether it did. */
+  boolean extend() {
+    if (extended || !isUsedUp()) {
+      return false;
+    }
+    extended = true;
+    spent = 3 * limit / 2;
+    return true;
   }
 
   /** Whether so much has been spent that later attempts should try less. */

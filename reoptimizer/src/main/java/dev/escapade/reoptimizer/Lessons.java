@@ -38,6 +38,17 @@ final class Lessons {
     this.effort = effort;
   }
 
+  /**
+   * After the effort has run out: keeps to what has paid so far, or else to what takes little code.
+   */
+  void settleFor(Set<Position> gains) {
+    if (gains.isEmpty()) {
+      budget /= 6;
+    } else {
+      restrictTo(gains);
+    }
+  }
+
   void restrictTo(Set<Position> objects) {
     only = Set.copyOf(objects);
     fruitful = callsTo(objects);

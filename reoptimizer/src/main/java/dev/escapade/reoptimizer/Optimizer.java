@@ -196,7 +196,8 @@ public final class Optimizer {
                 ? Objects.requireNonNullElse(e.getMessage(), "its locks cannot be retaken in order")
                 : null;
       } catch (Refusal e) {
-        refusal = e.reason();
+        refusal = !last && effort.extend() ? null : e.reason();
+        lessons.settleFor(attempt.gains());
       }
       if (refusal != null) {
         return new Outcome(null, Verdicts.of(root.graph(), attempt, lessons, refusal), refusal);

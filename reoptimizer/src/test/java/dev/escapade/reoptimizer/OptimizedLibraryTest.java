@@ -9,12 +9,30 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Optimises an even sample of real classes, and has the JVM verify the result. */
 class OptimizedLibraryTest {
   private static final int CLASSES = 80;
+
+  @Test
+  void aMethodThatUsesUpItsEffortKeepsTheGainsThatWereCheap() throws Exception {
+    try (Library library = Library.of(com.google.common.io.Files.class)) {
+      Optimizer optimizer = new Optimizer(Settings.DEFAULT);
+      List<Outcome> outcomes =
+          library.classes().stream()
+              .filter(type -> type.name().equals("com/google/common/io/Files"))
+              .flatMap(type -> type.methods().stream())
+              .filter(method -> method.name().matches("copy|readBytes"))
+              .map(method -> optimizer.optimize(method, Profile.NONE, 1, 0))
+              .toList();
+      assertThat(outcomes)
+          .allMatch(outcome -> outcome.refusal() == null)
+          .anyMatch(outcome -> outcome.rewrite() != null);
+    }
+  }
 
   @ParameterizedTest
   @ValueSource(

@@ -1,5 +1,6 @@
 package dev.escapade.agent.cli;
 
+import dev.escapade.agent.OwnCompilation;
 import dev.escapade.agent.control.CommandException;
 import dev.escapade.agent.explain.Explainer;
 import dev.escapade.agent.explain.Explanation;
@@ -31,6 +32,9 @@ import picocli.CommandLine.Spec;
       "  java -jar escapade.jar explain app.jar --expect-no-allocation 'Cart#total'"
     })
 final class ExplainCommand implements Callable<Integer> {
+  private static final int MANY_METHODS = 2_000;
+  private static final int FEW_CORES = 4;
+
   @Spec private @Nullable CommandSpec spec;
   @Mixin private Input input = new Input();
 
@@ -69,6 +73,10 @@ final class ExplainCommand implements Callable<Integer> {
           unnamed && !expected.isEmpty()
               ? checked.stream().distinct().toList()
               : input.methods(program);
+      if (methods.size() > MANY_METHODS
+          && Runtime.getRuntime().availableProcessors() <= FEW_CORES) {
+        OwnCompilation.limitToC1InCommand();
+      }
       Explanation explanation =
           new Explainer(program, pointsTo, labels)
               .explain(

@@ -2,7 +2,6 @@ package dev.escapade.agent.controller;
 
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.escape.Lifetime;
-import dev.escapade.reoptimizer.Decision;
 import dev.escapade.reoptimizer.Focus;
 import dev.escapade.reoptimizer.inline.Inliner;
 import java.util.ArrayList;
@@ -43,7 +42,7 @@ final class Ascent {
   private final List<Trace> traces;
   private final double total;
   private final Phase phase;
-  private final double minShare;
+
   private final IdentityHashMap<Trace, List<Integer>> frames = new IdentityHashMap<>();
   private List<Climb> climbs = List.of();
 
@@ -66,14 +65,14 @@ final class Ascent {
     this.traces = traces;
     this.total = Trace.weightOf(traces);
     this.phase = phase;
-    this.minShare = phase.minShare;
+
     Lifetime lifetime = session.compiler.lifetime();
     Map<Ledger.Place, Double> places =
         traces.stream().collect(Collectors.toMap(Trace::place, Trace::weight, Double::sum));
     for (Trace trace : traces) {
       boolean slight =
           places.getOrDefault(trace.place(), 0.0)
-              < Math.min(minShare, Phase.FIRST.minShare) * total / MAX_SITES_OF_FRAME;
+              < Math.min(phase.minShare, Phase.FIRST.minShare) * total / MAX_SITES_OF_FRAME;
       frames.put(trace, slight ? List.of() : framesOf(trace, lifetime));
     }
   }
@@ -129,7 +128,7 @@ final class Ascent {
     while (!waiting.isEmpty()) {
       MethodKey method = next(waiting);
       List<Climb> arrived = Objects.requireNonNull(waiting.remove(method));
-      Answer answer = oracle.about(method, isHeavy(arrived, minShare));
+      Answer answer = oracle.about(method, isHeavy(arrived, phase.minShare));
       for (Climb climb : arrived) {
         double removal = climb.trace.removal(climb.index, answer.findings);
         if (removal > climb.removal) {
@@ -190,16 +189,15 @@ final class Ascent {
                 .toList(),
             phase != Phase.MATURE && session.graph.of(method) != null
                 ? MIN_NEWS_TO_REDO
-                : Math.max(MIN_NEWS, minShare));
+                : Math.max(MIN_NEWS, phase.minShare));
   }
 
   /** Whether provisional findings remove a fair part of what it takes to be asked, or a lock. */
   boolean promises(MethodKey method, List<Finding> findings) {
     return isHeavy(
             at(method).filter(climb -> climb.trace.removal(climb.index, findings) > 0).toList(),
-            Math.min(minShare, Phase.FIRST.minShare) / 2)
-        || findings.stream()
-            .anyMatch(each -> each.gains() && each.site().subject() == Decision.Subject.LOCK);
+            Math.min(phase.minShare, Phase.FIRST.minShare) / 2)
+        || findings.stream().anyMatch(Finding::elidesLock);
   }
 
   /** The samples that have reached a method, those that its callees remove, and earlier ones. */

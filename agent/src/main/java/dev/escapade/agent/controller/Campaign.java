@@ -1,7 +1,6 @@
 package dev.escapade.agent.controller;
 
 import dev.escapade.analysis.world.ClassKey;
-import dev.escapade.reoptimizer.Decision;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -174,9 +173,7 @@ final class Campaign {
 
     for (MethodKey method : hotMethods()) {
       List<Finding> findings = ask(method);
-      if (findings != null
-          && findings.stream()
-              .anyMatch(each -> each.gains() && each.site().subject() == Decision.Subject.LOCK)) {
+      if (findings != null && findings.stream().anyMatch(Finding::elidesLock)) {
         needed.add(method);
       }
     }

@@ -42,6 +42,10 @@ record Finding(Snapshot.Site site, int rootLine) {
     return site.verdict() != Decision.Verdict.KEPT;
   }
 
+  boolean elidesLock() {
+    return gains() && site.subject() == Decision.Subject.LOCK;
+  }
+
   /** This finding once its rewrite is not in place. */
   Finding kept(String reason) {
     if (!gains()) {

@@ -1,5 +1,6 @@
 package dev.escapade.agent.controller;
 
+import dev.escapade.agent.OwnCompilation;
 import dev.escapade.agent.profile.FlightSampler;
 import dev.escapade.agent.profile.Window;
 import dev.escapade.agent.world.ClassWorld;

@@ -129,11 +129,7 @@ public final class Fates {
   }
 
   private Fate storedIn(Node container, Node user, int operand) {
-    Node holder = container;
-    while ((holder.op() instanceof Op.Field field && !field.isStatic())
-        || holder.op() instanceof Op.ArrayLoad) {
-      holder = holder.input(0);
-    }
+    Node holder = Declared.holder(container);
     if (holder.op() instanceof Op.Param param && !outermost) {
       return new Fate.Into(param.index());
     }

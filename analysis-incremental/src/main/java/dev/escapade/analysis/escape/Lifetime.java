@@ -122,7 +122,7 @@ public final class Lifetime {
         continue;
       }
       for (int way : ways) {
-        values.add(way == RESULT ? call : owner(argument(call, way)));
+        values.add(way == RESULT ? call : Declared.holder(argument(call, way)));
       }
     }
     return values;
@@ -131,16 +131,6 @@ public final class Lifetime {
   private static Node argument(Node call, int parameter) {
     int operand = parameter - Declared.parameter(call, 0);
     return operand < 0 ? call : call.input(operand);
-  }
-
-  /** The value that another has been loaded from, through any number of fields. */
-  private static Node owner(Node value) {
-    Node owner = value;
-    while ((owner.op() instanceof Op.Field field && !field.isStatic())
-        || owner.op() instanceof Op.ArrayLoad) {
-      owner = owner.input(0);
-    }
-    return owner;
   }
 
   private static boolean isLocal(Node value) {
@@ -187,12 +177,12 @@ public final class Lifetime {
       work.add(user);
     } else if (!user.isCall()) {
       if (operand > 0 && (user.op() instanceof Op.Field || user.op() instanceof Op.ArrayStore)) {
-        work.add(owner(user.input(0)));
+        work.add(Declared.holder(user.input(0)));
       } else if (!strict && user.kind() == Kind.REF) {
         work.add(user);
       }
     } else if (summaries.fate(user, Declared.parameter(user, operand)) instanceof Fate.Into into) {
-      work.add(owner(argument(user, into.parameter())));
+      work.add(Declared.holder(argument(user, into.parameter())));
     } else if (user.kind() == Kind.REF && (!strict || returnsAlike(user, value))) {
       work.add(user);
     }

@@ -114,6 +114,16 @@ public final class Declared {
         && invoke.member().owner().startsWith("[");
   }
 
+  /** The value that another has been loaded from, through any number of fields and elements. */
+  public static Node holder(Node value) {
+    Node holder = value;
+    while ((holder.op() instanceof Op.Field field && !field.isStatic())
+        || holder.op() instanceof Op.ArrayLoad) {
+      holder = holder.input(0);
+    }
+    return holder;
+  }
+
   /** Whether a node makes a new object or array: directly, or as a box, a closure or a clone. */
   public static boolean allocates(Node node) {
     return node.op() instanceof Op.Construct

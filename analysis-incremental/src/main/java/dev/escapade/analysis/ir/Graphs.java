@@ -4,29 +4,39 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.world.MethodInfo;
-import java.time.Duration; import java.util.concurrent.TimeUnit; import java.util.concurrent.atomic.AtomicLong;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** A bounded cache of methods in SSA form. Its graphs are shared, so nobody may change them. */
 public final class Graphs {
   private static final int MAX_CACHED_NODES = 80_000;
 
-/** A graph goes once this many nodes have been built since it was last asked for. Left to its size alone, the cache keeps what was popular earlier and turns away what is needed now. */
-private static final int MAX_IDLE_NODES = 25_000;
+  /**
+   * A graph goes once this many nodes have been built since it was last asked for. Left to its size
+   * alone, the cache keeps what was popular earlier and turns away what is needed now.
+   */
+  private static final int MAX_IDLE_NODES = 25_000;
 
-/** The cache's clock, on which a node takes a millisecond. */
-private final AtomicLong nodesBuilt = new AtomicLong();
+  /** The cache's clock, on which a node takes a millisecond. */
+  private final AtomicLong nodesBuilt = new AtomicLong();
 
   private final Cache<MethodInfo, Built> cache =
       Caffeine.newBuilder()
           .executor(Runnable::run)
-          .ticker(() -> TimeUnit.MILLISECONDS.toNanos(nodesBuilt.get())).expireAfterAccess(Duration.ofMillis(MAX_IDLE_NODES)).maximumWeight(MAX_CACHED_NODES)
-          .<MethodInfo, Built>weigher(
-              (method, built) -> built.weight())
+          .ticker(() -> TimeUnit.MILLISECONDS.toNanos(nodesBuilt.get()))
+          .expireAfterAccess(Duration.ofMillis(MAX_IDLE_NODES))
+          .maximumWeight(MAX_CACHED_NODES)
+          .<MethodInfo, Built>weigher((method, built) -> built.weight())
           .recordStats()
           .build();
 
-  private record Built(@Nullable Graph graph, String refusal) { int weight() { return graph == null ? 4 : graph.nodeCount() + 8; } }
+  private record Built(@Nullable Graph graph, String refusal) {
+    int weight() {
+      return graph == null ? 4 : graph.nodeCount() + 8;
+    }
+  }
 
   /**
    * The method as {@link SsaBuilder#buildWithLock} makes it.
@@ -55,7 +65,8 @@ private final AtomicLong nodesBuilt = new AtomicLong();
       } catch (Refusal refusal) {
         built = new Built(null, refusal.reason());
       }
-      nodesBuilt.addAndGet(built.weight()); cache.put(method, built);
+      nodesBuilt.addAndGet(built.weight());
+      cache.put(method, built);
     }
     return built;
   }

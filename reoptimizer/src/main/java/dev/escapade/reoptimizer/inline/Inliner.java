@@ -3,7 +3,6 @@ package dev.escapade.reoptimizer.inline;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.escape.Fate;
-import dev.escapade.analysis.escape.Fates;
 import dev.escapade.analysis.escape.Summaries;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
@@ -13,8 +12,6 @@ import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Resume;
-import dev.escapade.analysis.world.ClassInfo;
-import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.guard.GuardPruning;
@@ -40,7 +37,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.Opcodes;
 
 /**
  * Inlines in rounds. Each round finds where the pursued objects flow, gives up on those that always
@@ -78,13 +74,13 @@ public final class Inliner {
 
   private final Map<Node, List<Integer>> carried = new HashMap<>();
   private Flow flow;
-  private Fates fates;
+  private Outlook outlook;
   private Interest interest;
   private int[] depths = new int[0];
   private int size;
   private int wave;
 
-  @SuppressWarnings("NullAway.Init") // Each round starts by making the flow and the fates.
+  @SuppressWarnings("NullAway.Init") // Each round starts by making the flow and the outlook.
   private Inliner(Attempt attempt) {
     this.attempt = attempt;
     this.graph = attempt.graph();
@@ -126,7 +122,7 @@ public final class Inliner {
   private List<Node> waitingCalls() {
     Set<Node> tried = graph.nodes().stream().filter(this::isOpen).collect(Collectors.toSet());
     Interest current = interest;
-    interest = new Interest(attempt, flow, Interest.LEAST_SAMPLED, this::mayBeLocked);
+    interest = new Interest(attempt, flow, Interest.LEAST_SAMPLED, outlook::mayBeLocked);
     carried.clear();
     List<Node> waiting =
         graph.nodes().stream().filter(call -> !tried.contains(call) && isOpen(call)).toList();
@@ -151,25 +147,16 @@ public final class Inliner {
     probes.dropIdle();
   }
 
-  private Fate fate(Node call, int parameter) {
-    if (stuck.contains(call)) {
-      return new Fate.Escapes(call, parameter);
-    }
-    return Declared.allocates(call) && !(call.op() instanceof Op.Construct)
-        ? new Fate.Spared()
-        : summaries.fate(call, parameter);
-  }
-
   /** Says whether anything changed. */
   private boolean round() {
     attempt.spend();
     if (Fusion.run(attempt)) {
       return true;
     }
-    fates = new Fates(graph, true, this::fate);
-    giveUpOnHopelessObjects();
+    outlook = new Outlook(attempt, stuck);
+    outlook.giveUpOnHopelessObjects();
     flow = new Flow(graph, attempt::pursues);
-    interest = new Interest(attempt, flow, Interest.WAVES.get(wave), this::mayBeLocked);
+    interest = new Interest(attempt, flow, Interest.WAVES.get(wave), outlook::mayBeLocked);
     carried.clear();
     if (attempt.settings().enabled("unroll")
         && Unroller.run(
@@ -232,7 +219,7 @@ public final class Inliner {
         || !node.isCall()
         || stuck.contains(node)
         || fallbacks.contains(node)
-        || fates.isCold(node.block())) {
+        || outlook.fates.isCold(node.block())) {
       return false;
     }
     if (node.op() instanceof Op.Invoke invoke) {
@@ -276,44 +263,8 @@ public final class Inliner {
   private boolean wantsResult(Node call) {
     return call.kind() == Kind.REF
         && attempt.mayInlineForResult(call.position())
-        && fates.of(call) instanceof Fate.Spared
+        && outlook.fates.of(call) instanceof Fate.Spared
         && interest.wantsWhatIsMadeBy(call);
-  }
-
-  private void giveUpOnHopelessObjects() {
-    for (Node node : graph.nodes()) {
-      if (!attempt.pursues(node)
-          || !Objects.requireNonNull(attempt.shapes().of(node)).allocates()) {
-        continue;
-      }
-      if (fates.isCold(node.block())) {
-        attempt.giveUp(node, Escape.at(node, "it is made only on the way to or from an exception"));
-      } else if (fates.of(node) instanceof Fate.Escapes escape && !mayBeLocked(node)) {
-
-        attempt.giveUp(node, attempt.explain(escape.user(), escape.operand()));
-      }
-    }
-  }
-
-  /** An object that escapes in the end can still lose the locks that come before. */
-  private boolean mayBeLocked(Node site) {
-    return attempt.settings().enabled("locks")
-        && fates.uses(site).stream()
-            .anyMatch(
-                user -> {
-                  Member member =
-                      user.op() instanceof Op.Invoke && user.input(0).equals(site)
-                          ? Declared.member(user)
-                          : null;
-                  MethodInfo called = member == null ? null : member.method();
-                  ClassInfo type = Objects.requireNonNull(attempt.shapes().of(site)).exactClass();
-                  MethodInfo target =
-                      called == null || type == null ? null : Hierarchy.select(type, called);
-                  return user.op() instanceof Op.MonitorEnter
-                      || (target != null
-                          && target.is(Opcodes.ACC_SYNCHRONIZED)
-                          && !stuck.contains(user));
-                });
   }
 
   private boolean inlineVirtual(Set<Node> calls, Set<Node> certain, Set<Node> unknown) {

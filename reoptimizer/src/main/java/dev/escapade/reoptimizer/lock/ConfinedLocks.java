@@ -2,6 +2,7 @@ package dev.escapade.reoptimizer.lock;
 
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.ir.ColdBlocks;
+import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Dominators;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Node;
@@ -92,11 +93,7 @@ public final class ConfinedLocks {
     if (attempt.pursues(value)) {
       return false;
     }
-    Node holder = value;
-    while ((holder.op() instanceof Op.Field field && !field.isStatic())
-        || holder.op() instanceof Op.ArrayLoad) {
-      holder = holder.input(0);
-    }
+    Node holder = Declared.holder(value);
     return holder.isCall()
         || holder.isPhi()
         || holder.op() instanceof Op.NewArray

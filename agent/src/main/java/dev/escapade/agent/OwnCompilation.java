@@ -1,20 +1,22 @@
-package dev.escapade.agent.controller;
+package dev.escapade.agent;
 
-import dev.escapade.agent.Log;
 import dev.escapade.agent.world.JdkAccess;
 import java.lang.instrument.Instrumentation;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicBoolean;
+import javax.management.ObjectName;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the optimiser's own code out of C2. It runs in bursts, just when the application's methods
  * wait for that compiler, and its large methods would hold them up for seconds.
  */
-final class OwnCompilation {
+public final class OwnCompilation {
   private static final String DIRECTIVE =
       "[{match: [\"dev/escapade/analysis/*.*\", \"dev/escapade/reoptimizer/*.*\", \"dev/escapade/agent/*.*\"], c2: {Exclude: true}}]";
 
@@ -26,7 +28,7 @@ final class OwnCompilation {
    * Adds a compiler directive, once in a JVM, as {@code jcmd} would. Without it, tuning is only
    * slower.
    */
-  static void limitToC1(Instrumentation instrumentation, Log log) {
+  public static void limitToC1(Instrumentation instrumentation, Log log) {
     if (DONE.getAndSet(true)) {
       return;
     }
@@ -47,17 +49,40 @@ final class OwnCompilation {
               commands,
               "executeDiagnosticCommand",
               MethodType.methodType(String.class, String.class));
-      Path file = Files.createTempFile("escapade", ".json");
-      try {
-        Files.writeString(file, DIRECTIVE);
-        log.debug(
-            String.valueOf(execute.invoke(bean, "Compiler.directives_add \"" + file + "\""))
-                .strip());
-      } finally {
-        Files.delete(file);
-      }
+      log.debug(
+          String.valueOf(add(file -> execute.invoke(bean, "Compiler.directives_add " + file)))
+              .strip());
     } catch (Throwable unavailable) {
       log.debug("cannot add a compiler directive: " + unavailable);
+    }
+  }
+
+  /** The same in a JVM that is Escapade's own, where C2 would take a core from the work. */
+  public static void limitToC1InCommand() {
+    try {
+      add(
+          file ->
+              ManagementFactory.getPlatformMBeanServer()
+                  .invoke(
+                      new ObjectName("com.sun.management:type=DiagnosticCommand"),
+                      "compilerDirectivesAdd",
+                      new Object[] {new String[] {file}},
+                      new String[] {String[].class.getName()}));
+    } catch (Throwable unavailable) { // The command is only slower.
+    }
+  }
+
+  private interface Command {
+    @Nullable Object run(String quotedFile) throws Throwable;
+  }
+
+  private static @Nullable Object add(Command command) throws Throwable {
+    Path file = Files.createTempFile("escapade", ".json");
+    try {
+      Files.writeString(file, DIRECTIVE);
+      return command.run("\"" + file + "\"");
+    } finally {
+      Files.delete(file);
     }
   }
 }
