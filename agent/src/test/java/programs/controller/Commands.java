@@ -42,6 +42,7 @@ public final class Commands {
       case "escaping" -> work = new Escaping();
       case "escape-rarely" -> ((Escaping) work).least = 995;
       case "escape-always" -> ((Escaping) work).least = 0;
+      case "wrapped" -> work = new Wrapped();
       case "locks" -> work = new Locking();
       case "spin" -> {
         // Keeps the work hot until the test has seen enough.

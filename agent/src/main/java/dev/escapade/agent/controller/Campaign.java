@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,9 @@ final class Campaign {
    * The part of its time in which a campaign takes on new methods; each may need several rounds.
    */
   private static final double EXPLORATION = 0.4;
+
+  /** A method that has been probed has had its setback, so it is finished even a little late. */
+  private static final long OVERTIME_NANOS = TimeUnit.MILLISECONDS.toNanos(700);
 
   private final Session session;
   private final Studies studies;
@@ -318,7 +322,7 @@ final class Campaign {
     long now = System.nanoTime();
     if (probing.isUnderWay(method)) {
       unfinished.add(method);
-      return now - deadline < 0;
+      return now - deadline < OVERTIME_NANOS;
     }
     // With no probes out, no round has to be kept time for.
     return budget.left() > 0

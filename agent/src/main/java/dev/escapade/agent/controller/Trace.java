@@ -2,17 +2,20 @@ package dev.escapade.agent.controller;
 
 import dev.escapade.agent.Snapshot;
 import dev.escapade.agent.profile.Window;
+import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.escape.Lifetime;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.ClassKey;
 import dev.escapade.analysis.world.Loader;
+import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Decision;
 import dev.escapade.reoptimizer.Focus;
 import dev.escapade.reoptimizer.SourceFrame;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +35,13 @@ record Trace(String type, List<Step> steps, boolean whole, double weight, int co
    * @param key the method, if it is the application's and the JVM runs it in a frame of its own
    */
   record Step(
-      String className, String method, String descriptor, int line, @Nullable MethodKey key) {}
+      String className, String method, String descriptor, int line, @Nullable MethodKey key) {
+    boolean isAt(Snapshot.Site site) {
+      return line == site.line()
+          && method.equals(site.method())
+          && className.equals(site.className());
+    }
+  }
 
   /** Resolves the classes in samples, and expands the frames of rewritten methods. */
   static List<Trace> of(
@@ -81,21 +90,47 @@ record Trace(String type, List<Step> steps, boolean whole, double weight, int co
     return -1;
   }
 
-  /** The frames with their code, as far as it can be found. */
+  /** The frames with their code, which is looked for only as far as it is asked for. */
   List<Lifetime.Frame> frames(Loader jdk) {
-    List<Lifetime.Frame> frames = new ArrayList<>();
-    Loader loader = jdk;
-    for (int i = steps.size() - 1; i >= 0; i--) {
-      Step step = steps.get(i);
-      // Inlined code is found as the method around it finds it.
-      loader = step.key == null ? loader : step.key.loader();
+    return new AbstractList<>() {
+      @Override
+      public Lifetime.Frame get(int index) {
+        return new Lifetime.Frame(method(index, jdk), steps.get(index).line);
+      }
+
+      @Override
+      public int size() {
+        return steps.size();
+      }
+    };
+  }
+
+  /** The method of one frame, or null if it cannot be found or read. */
+  @Nullable MethodInfo method(int index, Loader jdk) {
+    Step step = steps.get(index);
+    // Inlined code is found as the method around it finds it.
+    Loader loader =
+        steps.stream()
+            .skip(index)
+            .map(Step::key)
+            .filter(Objects::nonNull)
+            .findFirst()
+            .map(key -> (Loader) key.loader())
+            .orElse(jdk);
+    try {
       ClassInfo type = loader.find(step.className.replace('.', '/'));
-      frames.add(
-          new Lifetime.Frame(
-              type == null ? null : type.method(step.method, step.descriptor), step.line));
+      return type == null ? null : type.method(step.method, step.descriptor);
+    } catch (Refusal unreadable) {
+      return null;
     }
-    Collections.reverse(frames);
-    return frames;
+  }
+
+  /** This sample with its allocation on another line. */
+  Trace atLine(int line) {
+    List<Step> moved = new ArrayList<>(steps);
+    Step first = steps.get(0);
+    moved.set(0, new Step(first.className, first.method, first.descriptor, line, first.key));
+    return new Trace(type, moved, whole, weight, count);
   }
 
   /** Whether one method's frame is further out than another's. */
@@ -124,37 +159,33 @@ record Trace(String type, List<Step> steps, boolean whole, double weight, int co
 
   /** Those findings of the method in frame {@code index} that are about this allocation. */
   List<Finding> matching(int index, List<Finding> findings) {
-    List<Finding> matches = new ArrayList<>();
-    for (Finding finding : findings) {
-      if (finding.rootLine() == steps.get(index).line && isAbout(finding.site(), index)) {
-        matches.add(finding);
+    List<Finding> candidates =
+        findings.stream()
+            .filter(
+                finding ->
+                    finding.rootLine() == steps.get(index).line && isOfThisKind(finding.site()))
+            .toList();
+    // A box or lambda is decided at the call that makes it, so the site is the nearest frame that
+    // has one.
+    for (Step step : steps.subList(0, index + 1)) {
+      List<Finding> matches =
+          candidates.stream().filter(finding -> step.isAt(finding.site())).toList();
+      if (!matches.isEmpty()) {
+        return matches;
       }
     }
-    return matches;
+    return List.of();
   }
 
-  /**
-   * A box or lambda is decided at the call that makes it, so the site may be any frame on the way.
-   */
-  private boolean isAbout(Snapshot.Site site, int index) {
+  private boolean isOfThisKind(Snapshot.Site site) {
     boolean pipeline =
         site.type().equals(Decision.PIPELINE)
             && (type.startsWith("java.util.stream.") || type.endsWith("Spliterator"));
-    if (site.subject() != Decision.Subject.ALLOCATION
-        || !(site.type().equals(type)
+    return site.subject() == Decision.Subject.ALLOCATION
+        && (site.type().equals(type)
             || type.contains("$$Lambda")
             || pipeline
-            || isPartOf(site.type()))) {
-      return false;
-    }
-    for (Step step : steps.subList(0, index + 1)) {
-      if (step.line == site.line()
-          && step.method.equals(site.method())
-          && step.className.equals(site.className())) {
-        return true;
-      }
-    }
-    return false;
+            || isPartOf(site.type()));
   }
 
   /** A string is decided together with the array that holds its text. */

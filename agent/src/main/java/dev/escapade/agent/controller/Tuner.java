@@ -158,7 +158,9 @@ final class Tuner {
       return turn(sampler, budget, end);
     }
     Function<Window.Frame, @Nullable ClassKey> classes = classesIn(samples, sampler);
-    List<Trace> allocations = Trace.of(samples.allocations(), classes, session.graph);
+    List<Trace> allocations =
+        AllocationLines.align(
+            Trace.of(samples.allocations(), classes, session.graph), session.world.loader(null));
     List<Trace> executions = Trace.of(samples.executions(), classes, session.graph);
     double rate = Trace.weightOf(allocations);
     session.log.debug(

@@ -97,6 +97,14 @@ class AdaptiveIT {
   }
 
   @Test
+  void findsAnObjectWhoseArgumentsSpanLines() {
+    Child.Result result =
+        Jvms.current().agent("report=" + report()).run(Commands.class, "wrapped", "settle").ok();
+    assertThat(result.out().lines()).containsExactly("wrapped done", "settle true");
+    assertThat(Jvms.rewritten(Jvms.report(report()))).containsExactly("Wrapped#getAsLong");
+  }
+
+  @Test
   void leavesAnObjectAloneThatIsSeenToEscapeEveryTime() {
     try (Child child =
         ChildJvm.on(Jdk.current()).agent("log=debug").start(Commands.class, "escaping", "spin")) {

@@ -109,6 +109,10 @@ public final class Inliner {
 
   private boolean nextWave() {
     wave = interest.nextWave();
+    if (wave == Interest.WAVES.size() - 1 && !probes.isSilent()) {
+      // An unsampled receiver that became virtual now would hide from its probe, and cost a round.
+      return false;
+    }
     if (wave > 0 && attempt.growth() > MAX_GROWTH_BEFORE_REPLACING) {
       FinishedObjects.replace(attempt, flow, waitingCalls());
       size = lastingSize();
