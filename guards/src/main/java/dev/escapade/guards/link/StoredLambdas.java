@@ -115,7 +115,19 @@ public final class StoredLambdas {
         found ->
             name.equals(nameOf(found)) && Internals.loaderOf(found) == Internals.loaderOf(host)
                 ? yes
-                : null);
+                // A call's other receivers come here just as often, but one may be kept only if it
+                // lives as long.
+                : livesAsLong(found, host) ? MethodHandles.empty(type) : null);
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private static boolean livesAsLong(Class<?> type, Class<?> host) {
+    ClassLoader wanted = Internals.loaderOf(type);
+    ClassLoader loader = Internals.loaderOf(host);
+    while (loader != null && loader != wanted) {
+      loader = loader.getParent();
+    }
+    return loader == wanted;
   }
 
   /** Reads a value that a lambda captured, once {@link #test} has held for it. */
@@ -135,7 +147,7 @@ public final class StoredLambdas {
 
   /** Compiles in the first classes that it has a handle for. For any other it yields zero. */
   private static final class InlineCache extends MutableCallSite {
-    private static final int MAX_CLASSES = 4;
+    private static final int MAX_CLASSES = 8;
 
     private final Function<Class<?>, @Nullable MethodHandle> handles;
     private final MethodHandle zero;

@@ -21,6 +21,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 @Timeout(value = 600, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class DifferentialTest {
   private static final int PROGRAMS = 300;
+
+  /** Any change to the grammar gives other programs, so a rare bug may need more of them. */
+  private static final int SEARCHED = 3_000;
+
   private static final int PROFILES = 8;
   private static final List<Program> FIXED = Fuzzer.compile(0, PROGRAMS);
   private static final Compiler REAL = Compiler.real(null);
@@ -71,13 +75,17 @@ class DifferentialTest {
 
   /** A crash does not count: the comparison itself has to notice. */
   private static Optional<Finding> firstChanged(Compiler compiler, String feature) {
-    for (int seed = 0; seed < PROGRAMS; seed++) {
+    for (int seed = 0; seed < SEARCHED; seed++) {
       if (Generator.features(seed).contains(feature)
-          && Trial.run(compiler, FIXED.get(seed), seed) instanceof Failed failure
+          && Trial.run(compiler, program(seed), seed) instanceof Failed failure
           && failure.kind().equals(Trial.BEHAVIOUR)) {
         return Optional.of(new Finding(seed, failure));
       }
     }
     return Optional.empty();
+  }
+
+  private static Program program(int seed) {
+    return seed < PROGRAMS ? FIXED.get(seed) : Fuzzer.compile(seed, 1).get(0);
   }
 }

@@ -223,6 +223,34 @@ class FocusTest {
         .noneMatch(Link.Invoke.class::isInstance);
   }
 
+  public static class Indexed implements Program {
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long sum = 0;
+      for (int i = 0; i < n; i++) {
+        int[] counts = new int[4];
+        counts[i & 3] += i;
+        sum += counts[(i >> 2) & 3];
+        if (i == 70) {
+          out.accept(counts);
+        }
+      }
+      return sum;
+    }
+  }
+
+  @Test
+  void anIndexedArrayThatEscapesGoesOnlyIfCountsShowThatToBeRare() throws Exception {
+    SideBySide rare = SideBySide.of(Indexed.class, hot(Focus.NONE, 1_000, 1));
+    rare.behavesTheSame(0, 7, 100).allocatesAtMost(0.05, 2000);
+    for (Profile profile :
+        List.of(hot(Focus.NONE, 1_000, 300), hot(Focus.NONE, -1, -1), Profile.NONE)) {
+      assertThat(SideBySide.of(Indexed.class, profile).decisions())
+          .isNotEmpty()
+          .allMatch(each -> each.verdict() == Decision.Verdict.KEPT);
+    }
+  }
+
   public static class Beside implements Program {
     record Step(long by) {}
 

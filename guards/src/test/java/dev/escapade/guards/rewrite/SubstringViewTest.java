@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapade.guards.rewrite.SideBySide.Program;
 import dev.escapade.reoptimizer.Decision;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Random;
 import java.util.function.Consumer;
@@ -29,7 +30,9 @@ class SubstringViewTest {
       "0019-+.",
       "0123456789.",
       "19afF\u0663\uff21-",
-      "1e.dN "
+      "1e.dN ",
+      "aA\u00b5\u039c\u00ff\u0178\u0130i",
+      "\ud801\udc00\ud801\udc28"
     };
     private final String alphabet;
 
@@ -138,6 +141,25 @@ class SubstringViewTest {
       out.accept(view.indexOf(other, k));
       out.accept(view.contains(other));
     }
+  }
+
+  public static class Orders extends Property {
+    @Override
+    void check(String s, int a, int b, String other, int k, Consumer<Object> out) {
+      String view = s.substring(a, b);
+      out.accept(view.lastIndexOf(other == null || other.isEmpty() ? k : other.codePointAt(0)));
+      out.accept(view.equalsIgnoreCase(other));
+      String upper = s.toUpperCase(Locale.ROOT).substring(a, b);
+      out.accept(view.equalsIgnoreCase(upper));
+      out.accept(view.compareTo(upper));
+      out.accept(view.compareTo(other));
+      out.accept(other.compareTo(view));
+    }
+  }
+
+  @Test
+  void ordersAndBackwardSearches() throws Exception {
+    holds(Orders.class, 2);
   }
 
   public static class Appends extends Property {

@@ -44,6 +44,49 @@ class VariantTest {
         .satisfies(classes -> assertThat(Set.copyOf(classes)).hasSize(1));
   }
 
+  public static class ArraysAndBoxes implements Program {
+    static final int[] NONE = {0, 0, 9};
+
+    static int[] range(int from, int to, Consumer<Object> out) {
+      if (to - from <= 1) {
+        return from == 5 ? NONE : new int[] {from, to};
+      }
+      int[] low = range(from, (from + to) / 2, out);
+      int[] high = range((from + to) / 2, to, out);
+      int[] both = {Math.min(low[0], high[0]), low[1] + high[1] + high.length};
+      if (to == 3) {
+        out.accept(both.length);
+        out.accept(both == low);
+      }
+      return both;
+    }
+
+    static Long count(int n, Consumer<Object> out) {
+      if (n <= 1) {
+        return 100L + n;
+      }
+      Long half = count(n / 2, out);
+      if (n == 3) {
+        out.accept(half);
+      }
+      return half + count(n - n / 2, out);
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      int[] all = range(0, n, out);
+      return all[0] + 7L * all[1] + count(n, out);
+    }
+  }
+
+  @Test
+  void aRecursionReturnsArraysAndBoxes() throws Exception {
+    withVariant(ArraysAndBoxes.class)
+        .behavesTheSame(0, 1, 2, 3, 9, 100)
+        .survivesSwitchOff(6)
+        .allocatesAtMost(0.05, 2048);
+  }
+
   public static class EveryKindOfField implements Program {
     record All(boolean z, byte b, char c, int i, long j, float f, double d, String s, int[] a) {}
 

@@ -138,7 +138,7 @@ public final class Inliner {
     LockingCalls.inline(attempt);
     for (Node call : graph.nodes()) {
       if (stuck.contains(call) && call.position().caller() != null) {
-        probes.askWhetherItRuns(call);
+        probes.askAboutObstacle(call);
       }
       if (call.op() instanceof Op.Construct && attempt.pursues(call) && !interest.wants(call)) {
         attempt.giveUp(

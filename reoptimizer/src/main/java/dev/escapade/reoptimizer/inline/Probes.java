@@ -7,6 +7,7 @@ import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Resume;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.Profile;
@@ -39,6 +40,7 @@ final class Probes {
   private boolean askedAboutAll;
   private final Set<Map.Entry<Node, String>> asked = new HashSet<>();
   private int doubtful;
+  private boolean obstacles;
 
   Probes(Attempt attempt) {
     this.attempt = attempt;
@@ -72,12 +74,31 @@ final class Probes {
 
   /** Whether a branch of its own method leads straight to a call. */
   private static boolean isArm(Node call) {
-    Block block = Objects.requireNonNull(call.resume()).call().block();
+    return isArm(Objects.requireNonNull(call.resume()));
+  }
+
+  private static boolean isArm(Resume call) {
+    Block block = call.call().block();
     return block.predecessors().size() == 1
         && !(block.predecessors().get(0).terminator().op() instanceof Op.Try);
   }
 
-  void askWhetherItRuns(Node call) {
+  /**
+   * Asks whether a call runs that keeps an object real. If it is only one arm, the answer may free
+   * the object.
+   */
+  void askAboutObstacle(Node call) {
+    boolean avoidable = false;
+    for (Resume at = call.resume();
+        at != null && at.frame().caller() != null;
+        at = at.frame().caller()) {
+      avoidable |= isArm(at);
+    }
+    obstacles |= avoidable && profile.probing() && seen(call) == null;
+    askWhetherItRuns(call);
+  }
+
+  private void askWhetherItRuns(Node call) {
     if (profile.probing() && seen(call) == null) {
       ask(call, reachKey(call), graph.constant(""));
     }
@@ -141,6 +162,7 @@ final class Probes {
     List<Node> probes =
         graph.nodes().stream().filter(node -> node.op() instanceof Synthetic.Probe).toList();
     if (!askedAboutAll
+        && !obstacles
         && Math.min(doubtful, attempt.growth()) < SMALL_GROWTH
         && probes.stream().allMatch(probe -> probe.input(0).isConstant())) {
       probes.forEach(Node::remove);

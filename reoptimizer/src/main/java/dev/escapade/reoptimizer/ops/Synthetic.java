@@ -1,6 +1,7 @@
 package dev.escapade.reoptimizer.ops;
 
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.TypeRef;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.FieldInfo;
 import dev.escapade.reoptimizer.Assumption;
@@ -33,8 +34,15 @@ public sealed interface Synthetic extends Op.Extension {
   /** 1 if the input is known to come from this lambda expression. 0 is always a safe answer. */
   record IsLambda(String site) implements Synthetic {}
 
-  /** 1 if the input is of exactly this class and not allocated yet. 0 is always a safe answer. */
-  record IsVirtual(ClassInfo type) implements Synthetic {}
+  /**
+   * 1 if the input is of exactly this type, of this length if an array, and not allocated yet. 0 is
+   * always a safe answer.
+   */
+  record IsVirtual(TypeRef type, int length) implements Synthetic {
+    public IsVirtual(ClassInfo type) {
+      this(TypeRef.of(type), -1);
+    }
+  }
 
   /**
    * The input, handed over to a variant. It is null instead where {@link IsVirtual} has held and

@@ -16,13 +16,21 @@ import java.util.List;
 final class EscapeRate {
   private static final double MOST = 0.7;
 
+  /** A switch for every access is too dear for an array that is often made in the end. */
+  private static final double MOST_IF_INDEXED = 0.1;
+
   private EscapeRate() {}
 
-  /** Whether most objects are known to escape. While probing, it has what is missing counted. */
-  static boolean isHigh(Attempt attempt, Node site, Collection<Node> escapes) {
+  /**
+   * Whether too many objects escape. While probing, it has what is missing counted.
+   *
+   * @param indexed whether the object is an array with variable indexes, which without counts may
+   *     not escape at all
+   */
+  static boolean isHigh(Attempt attempt, Node site, Collection<Node> escapes, boolean indexed) {
     Profile profile = attempt.profile();
     if (escapes.isEmpty() || !profile.isHot()) {
-      return false;
+      return indexed && !escapes.isEmpty();
     }
     // Counts compare only within one run, so the keys name the whole set of places.
     String prefix =
@@ -38,8 +46,8 @@ final class EscapeRate {
     }
     // With no time left to count, samples that show the site allocating are all there is to go by.
     return made < 0
-        ? !profile.probing() && !profile.focus().isEmpty()
-        : made > 0 && (double) escaped >= MOST * (double) made;
+        ? !profile.probing() && (indexed || !profile.focus().isEmpty())
+        : made > 0 && (double) escaped >= (indexed ? MOST_IF_INDEXED : MOST) * (double) made;
   }
 
   private static void count(Graph graph, Node node, String key) {

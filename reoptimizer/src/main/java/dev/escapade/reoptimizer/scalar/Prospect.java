@@ -70,11 +70,7 @@ final class Prospect {
         escape != null
             ? escape
             : Escape.at(site, "it is made only on the way to or from an exception");
-    // A switch for every access is too dear for an array that is often made in the end.
-    boolean worthwhile =
-        dies
-            && !(indexed && escape != null && !escapeIsCold)
-            && !EscapeRate.isHigh(attempt, site, ordinaryEscapes);
+    boolean worthwhile = dies && !EscapeRate.isHigh(attempt, site, ordinaryEscapes, indexed);
     if (worthwhile || (escape == null && !cold.isCold(site.block()))) {
       attempt.removed(site, escape);
       return true;

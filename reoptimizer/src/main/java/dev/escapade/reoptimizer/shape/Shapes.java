@@ -91,8 +91,7 @@ public final class Shapes {
     } else if (op instanceof Synthetic.IsStoredLambda) {
       return new Action.Constant(0);
     } else if (op instanceof Synthetic.IsVirtual test) {
-      return new Action.Constant(
-          shape instanceof InstanceShape object && object.info().same(test.type()) ? 1 : 0);
+      return new Action.Constant(passes(shape, test) ? 1 : 0);
     } else if (op instanceof Synthetic.IsLambda test) {
       return new Action.Constant(
           shape instanceof LambdaShape lambda && lambda.site().site().equals(test.site()) ? 1 : 0);
@@ -103,6 +102,18 @@ public final class Shapes {
       return shape instanceof LambdaShape ? Action.ESCAPE : new Action.OwnClass(shape.type());
     }
     return shape.action(user);
+  }
+
+  private static boolean passes(Shape shape, Synthetic.IsVirtual test) {
+    if (shape instanceof ArrayShape array) {
+      return array.length() == test.length() && array.type().name().equals(test.type().name());
+    }
+    ClassInfo own =
+        shape instanceof InstanceShape object
+            ? object.info()
+            : shape instanceof BoxShape box ? box.info() : null;
+    ClassInfo wanted = test.type().resolve();
+    return own != null && wanted != null && own.same(wanted);
   }
 
   private static Action byType(Shape shape, TypeRef type, Action yes, Action no) {

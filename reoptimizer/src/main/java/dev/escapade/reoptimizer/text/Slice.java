@@ -106,6 +106,40 @@ record Slice(Node source, Node begin, Node end) {
         "regionMatches", "(ILjava/lang/String;II)Z", text, index, source, begin, length(code));
   }
 
+  Node lastIndexOf(Code code, Node wanted) {
+    Variable index = code.variable(end);
+    code.loop(
+        exit -> {
+          Node at = code.plus(code.read(index), -1);
+          code.write(index, at);
+          code.require(at, Condition.GE, begin, exit);
+          code.require(code.charAt(source, at), Condition.NE, wanted, exit);
+        });
+    return code.minus(code.read(index), begin);
+  }
+
+  /** The difference of the first characters that differ, or else that of the lengths. */
+  Node compareTo(Code code, Slice other) {
+    Variable order = code.variable(code.minus(length(code), other.length(code)));
+    code.section(
+        done ->
+            forEach(
+                code,
+                (index, character) -> {
+                  Node theirs = code.plus(other.begin, code.minus(index, begin));
+                  code.require(theirs, Condition.LT, other.end, done);
+                  Node difference = code.minus(character, code.charAt(other.source, theirs));
+                  code.section(
+                      same -> {
+                        code.require(difference, Condition.NE, 0, same);
+                        code.write(order, difference);
+                        code.jump(done);
+                        code.moveTo(code.block());
+                      });
+                }));
+    return code.read(order);
+  }
+
   Node hash(Code code) {
     Variable hash = code.variable(code.constant(0));
     forEach(

@@ -42,6 +42,9 @@ enum TextCall {
       "indexOf(Ljava/lang/String;)I",
       "indexOf(Ljava/lang/String;I)I",
       "contains(Ljava/lang/CharSequence;)Z"),
+  LAST_INDEX_OF(14, "lastIndexOf(I)I"),
+  EQUALS_IGNORING_CASE(6, "equalsIgnoreCase(Ljava/lang/String;)Z"),
+  COMPARE(18, "compareTo(Ljava/lang/String;)I"),
   HASH_CODE(12, "hashCode()I"),
   PARSE(
       30,
@@ -137,7 +140,7 @@ enum TextCall {
   /** Whether this operand can be a view. */
   boolean takesView(int operand) {
     return switch (this) {
-      case EQUALS, STARTS_WITH, ENDS_WITH -> operand <= 1;
+      case EQUALS, EQUALS_IGNORING_CASE, COMPARE, STARTS_WITH, ENDS_WITH -> operand <= 1;
       case APPEND -> operand == 1;
       default -> operand == 0;
     };

@@ -126,6 +126,9 @@ final class ViewCall {
       case EQUALS -> equal(text);
       case STARTS_WITH, ENDS_WITH -> affix(text, call == TextCall.ENDS_WITH);
       case INDEX_OF -> search(text);
+      case LAST_INDEX_OF -> brief(text).lastIndexOf(code, character(operands.get(1)));
+      case EQUALS_IGNORING_CASE -> equalIgnoringCase(text);
+      case COMPARE -> brief(text).compareTo(code, text(1, failing));
       case HASH_CODE -> brief(text).hash(code);
       case PARSE -> Numerals.parse(code, member, text, Numerals.radix(operands), slow);
       default -> throw new IllegalArgumentException(call + " does not read a view");
@@ -154,6 +157,34 @@ final class ViewCall {
           code.require(text.length(code), Condition.EQ, other.length(code), done);
           brief(operands.get(0).isConstant() ? text : other);
           code.write(equal, other.isFoundIn(code, text.source(), text.begin()));
+        });
+    return code.read(equal);
+  }
+
+  /** A code point that is one character. Any other is left to the JDK. */
+  private Node character(Node point) {
+    code.require(point, Condition.LE, Character.MAX_VALUE, slow);
+    code.require(point, Condition.GE, 0, slow);
+    return point;
+  }
+
+  private Node equalIgnoringCase(Slice text) {
+    Variable equal = code.variable(code.constant(0));
+    code.section(
+        done -> {
+          Slice other = text(1, done);
+          code.require(text.length(code), Condition.EQ, other.length(code), done);
+          code.write(
+              equal,
+              code.string(
+                  "regionMatches",
+                  "(ZILjava/lang/String;II)Z",
+                  text.source(),
+                  code.constant(1),
+                  text.begin(),
+                  other.source(),
+                  other.begin(),
+                  text.length(code)));
         });
     return code.read(equal);
   }
@@ -210,9 +241,7 @@ final class ViewCall {
     Node first;
     Node end = range.end();
     if (needle == null) {
-      first = operands.get(1);
-      code.require(first, Condition.LE, Character.MAX_VALUE, slow);
-      code.require(first, Condition.GE, 0, slow);
+      first = character(operands.get(1));
     } else {
       code.require(needle.end(), Condition.GT, 0, slow);
       first = code.charAt(needle.source(), needle.begin());

@@ -20,6 +20,7 @@ import dev.escapade.reoptimizer.ops.Cut;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,8 +34,7 @@ import org.objectweb.asm.Type;
  * recursion, and no other code or thread ever sees it.
  */
 public final class Carriers {
-  private final ClassInfo type;
-  private final List<FieldInfo> fields;
+  private final Parcel parcel;
   private final List<Carrier> arrays = new ArrayList<>();
 
   /** Stands for one of the arrays until the method's objects have been replaced. */
@@ -45,24 +45,19 @@ public final class Carriers {
     }
   }
 
-  Carriers(ClassInfo type, List<FieldInfo> fields) {
-    this.type = type;
-    this.fields = fields;
-    int references = (int) fields.stream().filter(Carriers::isReference).count();
-    if (references < fields.size()) {
-      arrays.add(new Carrier("[J", fields.size() - references));
+  Carriers(Parcel parcel) {
+    this.parcel = parcel;
+    int references = Collections.frequency(parcel.parts(), Kind.REF);
+    if (references < parcel.parts().size()) {
+      arrays.add(new Carrier("[J", parcel.parts().size() - references));
     }
     if (references > 0) {
       arrays.add(new Carrier("[Ljava/lang/Object;", references));
     }
   }
 
-  private static boolean isReference(FieldInfo field) {
-    return Kind.of(field.descriptor()) == Kind.REF;
-  }
-
-  ClassInfo type() {
-    return type;
+  TypeRef type() {
+    return parcel.type();
   }
 
   /** The parameters that a variant has after those of its method. */
@@ -80,13 +75,12 @@ public final class Carriers {
    */
   void send(Graph graph, Cursor code, Node result, List<Node> lent) {
     Position at = graph.start();
-    Node virtual = code.add(new Synthetic.IsVirtual(type), Kind.INT, List.of(result));
+    Node virtual = code.add(parcel.test(), Kind.INT, List.of(result));
     Block real = code.assume(Condition.NE, virtual, code.constant(0));
     int[] used = new int[2];
-    for (FieldInfo field : fields) {
-      Kind kind = Kind.of(field.descriptor());
-      Node value = code.addSafe(access(Opcodes.GETFIELD, field), kind, at, List.of(result));
-      boolean reference = isReference(field);
+    for (int i = 0; i < parcel.parts().size(); i++) {
+      Node value = parcel.part(code, at, result, i);
+      boolean reference = value.kind() == Kind.REF;
       code.addSafe(
           new Op.ArrayStore(reference ? Opcodes.AASTORE : Opcodes.LASTORE),
           Kind.VOID,
@@ -105,10 +99,10 @@ public final class Carriers {
   void receive(Graph graph, Cursor code, Node answer, List<Node> lent) {
     Position at = graph.start();
     Block real = code.assume(Condition.EQ, answer, lent.get(0));
-    Node object = code.add(new Synthetic.Allocate(type), Kind.REF, List.of());
+    List<Node> parts = new ArrayList<>();
     int[] used = new int[2];
-    for (FieldInfo field : fields) {
-      boolean reference = isReference(field);
+    for (Kind kind : parcel.parts()) {
+      boolean reference = kind == Kind.REF;
       Node array = lent.get(reference ? lent.size() - 1 : 0);
       Node index = code.constant(used[reference ? 1 : 0]++);
       Node value =
@@ -125,13 +119,9 @@ public final class Carriers {
             at,
             List.of(array, index, graph.constant(null)));
       }
-      code.addSafe(
-          access(Opcodes.PUTFIELD, field),
-          Kind.VOID,
-          at,
-          List.of(object, decode(code, at, value, Kind.of(field.descriptor()))));
+      parts.add(decode(code, at, value, kind));
     }
-    code.leave(new Op.Return(), List.of(object));
+    code.leave(new Op.Return(), List.of(parcel.make(code, at, parts)));
     code.moveTo(real);
     code.leave(new Op.Return(), List.of(answer));
   }

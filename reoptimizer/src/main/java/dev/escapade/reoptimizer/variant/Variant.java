@@ -13,8 +13,6 @@ import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.TypeRef;
 import dev.escapade.analysis.ir.Variables;
 import dev.escapade.analysis.world.ClassInfo;
-import dev.escapade.analysis.world.FieldInfo;
-import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Decision;
 import dev.escapade.reoptimizer.Link;
@@ -22,12 +20,12 @@ import dev.escapade.reoptimizer.Rewrite;
 import dev.escapade.reoptimizer.SourceFrame;
 import dev.escapade.reoptimizer.inline.Callee;
 import dev.escapade.reoptimizer.ops.Cursor;
-import dev.escapade.reoptimizer.shape.InstanceShape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
@@ -50,7 +48,7 @@ record Variant(
    *
    * @throws Refusal if neither they nor the result could be sent as fields
    */
-  static Variant of(Graph code, List<Argument> wanted, boolean wantsResult, String suffix) {
+  static Variant of(Graph code, List<Argument> wanted, @Nullable Parcel parcel, String suffix) {
     MethodInfo original = code.method();
     ClassInfo owner = original.owner();
     List<Type> parameters = new ArrayList<>(List.of(Type.getArgumentTypes(original.descriptor())));
@@ -66,7 +64,7 @@ record Variant(
         parameters.addAll(argument.parameters());
       }
     }
-    Carriers carriers = wantsResult ? carriersFor(resultClass(code)) : null;
+    Carriers carriers = parcel == null ? null : new Carriers(parcel);
     if (carriers == null && arguments.isEmpty()) {
       throw new Refusal("nothing can be sent as fields");
     }
@@ -85,34 +83,6 @@ record Variant(
         VariantClass.declare(owner, name, original.name(), descriptor),
         List.copyOf(arguments),
         carriers);
-  }
-
-  private static @Nullable Carriers carriersFor(@Nullable ClassInfo result) {
-    List<FieldInfo> fields =
-        result == null || InstanceShape.obstacle(result) != null ? null : Hierarchy.layout(result);
-    return result == null || fields == null || fields.isEmpty() || fields.size() > MAX_FIELDS
-        ? null
-        : new Carriers(result, fields);
-  }
-
-  /** The class of an object that the method makes and returns, or else its declared result. */
-  private static @Nullable ClassInfo resultClass(Graph code) {
-    List<Node> values = new ArrayList<>();
-    for (Block block : code.blocks()) {
-      if (block.terminator().op() instanceof Op.Return) {
-        values.addAll(block.terminator().inputs());
-      }
-    }
-    for (int i = 0; i < values.size(); i++) {
-      Node value = values.get(i);
-      if (value.op() instanceof Op.Construct made) {
-        return made.constructor().ownerType().resolve();
-      } else if (value.isPhi()) {
-        value.inputs().stream().filter(input -> !values.contains(input)).forEach(values::add);
-      }
-    }
-    MethodInfo method = code.method();
-    return new TypeRef(method.owner(), Type.getReturnType(method.descriptor())).resolve();
   }
 
   private static Graph empty(MethodInfo method, int parameters) {
@@ -180,7 +150,7 @@ record Variant(
       code.leave(new Op.Return(), kind == Kind.VOID ? List.of() : List.of(answer));
     } else {
       carriers.receive(graph, code, answer, lent);
-      sources.add(carriers.type());
+      Optional.ofNullable(carriers.type().resolve()).ifPresent(sources::add);
     }
     Variables.resolve(graph);
     graph.clean();
@@ -196,12 +166,12 @@ record Variant(
   /** The arguments whose copies such a compilation need not make. */
   List<Argument> payingArguments(List<Decision> decisions) {
     return arguments.stream()
-        .filter(argument -> removes(decisions, argument.type(), false))
+        .filter(argument -> removes(decisions, TypeRef.of(argument.type()), false))
         .toList();
   }
 
-  private static boolean removes(List<Decision> decisions, ClassInfo made, boolean inOriginal) {
-    String type = TypeRef.of(made).toString();
+  private static boolean removes(List<Decision> decisions, TypeRef made, boolean inOriginal) {
+    String type = made.toString();
     return decisions.stream()
         .anyMatch(
             decision ->

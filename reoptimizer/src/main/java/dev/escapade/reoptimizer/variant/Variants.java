@@ -16,6 +16,7 @@ import dev.escapade.reoptimizer.Rewrite;
 import dev.escapade.reoptimizer.Settings;
 import dev.escapade.reoptimizer.inline.Callee;
 import dev.escapade.reoptimizer.inline.Callees;
+import dev.escapade.reoptimizer.shape.Shapes;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -138,7 +139,12 @@ public final class Variants {
         throw new Refusal("a lambda would change its identity");
       }
     }
-    Variant variant = Variant.of(code, arguments, wantsResult, suffix());
+    Variant variant =
+        Variant.of(
+            code,
+            arguments,
+            wantsResult ? Parcel.returnedBy(code, new Shapes(settings)) : null,
+            suffix());
     Callee bridge = variant.bridge();
     Variants own = new Variants(variant.method(), knowledge, settings, hot, token, compiler);
     own.self = code.method();
