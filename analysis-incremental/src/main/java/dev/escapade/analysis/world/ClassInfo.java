@@ -159,12 +159,17 @@ public final class ClassInfo {
   }
 
   public String nestHost() {
-    return Objects.requireNonNullElse(members().nestHost, name);
+    return hasNests() ? Objects.requireNonNullElse(members().nestHost, name) : name;
   }
 
   /** Whether a class is this one, or is listed as a member of its nest. */
   public boolean hosts(String member) {
-    return member.equals(name) || members().nest.contains(member);
+    return member.equals(name) || (hasNests() && members().nest.contains(member));
+  }
+
+  /** The JVM ignores the attributes of nests in a class file that is older than they are. */
+  private boolean hasNests() {
+    return version() >= Opcodes.V11;
   }
 
   /** The direct subclasses of a sealed class; empty for any other. */

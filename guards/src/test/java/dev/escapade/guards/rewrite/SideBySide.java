@@ -229,13 +229,22 @@ public final class SideBySide {
     return thrown.getClass().getName() + ": " + message + " " + frames;
   }
 
-  /** The class as one for Java 8 whose fields are all final, which javac would not write. */
-  private static byte[] withOldFinals(byte[] bytes) {
+  /**
+   * A class named {@code OldFinals} becomes one for Java 8 whose fields are all final, which javac
+   * would not write. One whose name ends in {@code Java6} or {@code Java7} gets that version.
+   */
+  private static byte[] aged(String name, byte[] bytes) {
     ClassNode type = new ClassNode();
     new ClassReader(bytes).accept(type, 0);
-    type.version = Opcodes.V1_8;
-    type.nestHostClass = null;
-    type.fields.forEach(field -> field.access |= Opcodes.ACC_FINAL);
+    if (name.endsWith("$OldFinals")) {
+      type.version = Opcodes.V1_8;
+      type.fields.forEach(field -> field.access |= Opcodes.ACC_FINAL);
+    } else if (name.matches(".*Java[67]")) {
+      type.version = name.endsWith("6") ? Opcodes.V1_6 : Opcodes.V1_7;
+    } else {
+      return bytes;
+    }
+
     ClassWriter writer = new ClassWriter(0);
     type.accept(writer);
     return writer.toByteArray();
@@ -272,12 +281,7 @@ public final class SideBySide {
 
     private Optional<ClassInfo> read(String name) {
       try (InputStream in = getParent().getResourceAsStream(name + ".class")) {
-        return Optional.of(
-            ClassInfo.parse(
-                name.endsWith("$OldFinals") ? withOldFinals(in.readAllBytes()) : in.readAllBytes(),
-                this,
-                "",
-                false));
+        return Optional.of(ClassInfo.parse(aged(name, in.readAllBytes()), this, "", false));
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }

@@ -77,6 +77,13 @@ final class Naming {
         && !isProtectedElsewhere(declarer, flags);
   }
 
+  /** Before Java 8, a class file can call a method of an interface only through an object. */
+  boolean canExpress(int opcode, Member member) {
+    return root.version() >= Opcodes.V1_8
+        || !member.inInterface()
+        || opcode == Opcodes.INVOKEINTERFACE;
+  }
+
   /** Whether the verifier wants the receiver to be of the rewritten class (JVMS 4.10.1.8). */
   boolean isProtectedElsewhere(ClassInfo declarer, int flags) {
     return (flags & Opcodes.ACC_PROTECTED) != 0 && !root.samePackage(declarer);

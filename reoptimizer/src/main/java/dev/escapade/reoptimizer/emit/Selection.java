@@ -236,7 +236,10 @@ final class Selection {
                 && (method == null
                     ? Declared.isArrayClone(node) && naming.canName(member.ownerType())
                     : naming.canUse(member, method.owner(), method.access())));
-    if (usable && fits(node, operands) && !takesDetour(node, member)) {
+    if (usable
+        && naming.canExpress(op.opcode(), member)
+        && fits(node, operands)
+        && !takesDetour(node, member)) {
       AbstractInsnNode insn =
           new MethodInsnNode(
               op.opcode(),
