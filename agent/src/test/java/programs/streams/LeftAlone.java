@@ -27,7 +27,18 @@ final class LeftAlone {
     }
   }
 
-  static Object sorted(List<Integer> c, Witness w) {
-    return c.stream().peek(w::see).sorted().peek(w::see).findFirst();
+  static Object unknownInnerStreams(List<Integer> c, Witness w) {
+    return c.stream()
+        .flatMap(x -> Stream.of(x, x).onClose(() -> w.see("closed")))
+        .peek(w::see)
+        .toList();
+  }
+
+  static Object limitAfterFlatMap(List<Integer> c, Witness w) {
+    return c.stream().flatMap(x -> Stream.of(x, x)).peek(w::see).limit(3).toList();
+  }
+
+  static Object stagesBeforeAnEarlyEnd(List<Integer> c, Witness w) {
+    return c.stream().flatMap(x -> c.stream().map(w::see)).anyMatch(x -> w.see(x) == 3);
   }
 }

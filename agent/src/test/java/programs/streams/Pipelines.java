@@ -124,7 +124,13 @@ public final class Pipelines {
 
   public static void main(String[] arguments) throws IllegalAccessException {
     StringBuilder out = new StringBuilder();
-    for (Class<?> type : List.of(OverCollections.class, OverNumbers.class, LeftAlone.class)) {
+    for (Class<?> type :
+        List.of(
+            OverCollections.class,
+            OverNumbers.class,
+            InOrder.class,
+            Nested.class,
+            LeftAlone.class)) {
       Method[] methods = type.getDeclaredMethods();
       Arrays.sort(methods, Comparator.comparing(Method::getName));
       for (Method method : methods) {

@@ -40,14 +40,18 @@ class StreamsIT {
         .contains(
             "ConcurrentModificationException",
             "Accept exceeded fixed size",
+            "out of bounds for length",
+            "Stream size exceeds",
             "IllegalArgumentException: -1",
             "already been operated upon");
     assertThat(fused.err().lines().filter(line -> line.startsWith("jdk ")))
         .containsExactly(
             "jdk LeftAlone.closed",
             "jdk LeftAlone.inLoop",
-            "jdk LeftAlone.sorted",
-            "jdk LeftAlone.twice");
+            "jdk LeftAlone.limitAfterFlatMap",
+            "jdk LeftAlone.stagesBeforeAnEarlyEnd",
+            "jdk LeftAlone.twice",
+            "jdk LeftAlone.unknownInnerStreams");
     assertThat(Child.json(report).at("/summary/failures").asInt(-1)).isZero();
   }
 

@@ -146,6 +146,11 @@ public final class Attempt {
         && (lessons.only == null || lessons.fruitful.contains(Callee.written(call)));
   }
 
+  /** Whether the pipeline that ends here may become a loop although it has a {@code flatMap}. */
+  public boolean maySpread(Position end) {
+    return !lessons.unspread.contains(end);
+  }
+
   public boolean isForbidden(Position call) {
     return lessons.forbidden.contains(call);
   }

@@ -3,6 +3,7 @@ package dev.escapade.reoptimizer;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Loop;
+import dev.escapade.reoptimizer.stream.Fusion;
 
 /** The work that one method is worth, counted as the sizes of its graph in all rounds together. */
 final class Effort {
@@ -22,7 +23,11 @@ final class Effort {
 
   static Effort of(Graph code, Profile profile) {
     return new Effort(
-        code, profile.isHot() ? HOT : Loop.all(code).isEmpty() ? STRAIGHT : LOOP, false);
+        code,
+        profile.isHot()
+            ? HOT
+            : Loop.all(code).isEmpty() && !Fusion.hasStream(code) ? STRAIGHT : LOOP,
+        false);
   }
 
   /** A variant loops or recurs, but is known to run often only if its caller is. */

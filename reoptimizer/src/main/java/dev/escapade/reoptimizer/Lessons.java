@@ -19,6 +19,9 @@ final class Lessons {
   /** Calls that must not be inlined. */
   final Set<Position> forbidden = new HashSet<>();
 
+  /** The ends of pipelines whose {@code flatMap} has inner streams that cannot become loops. */
+  final Set<Position> unspread = new HashSet<>();
+
   /** Whether an object that escapes under its own lock must be real from the start of that lock. */
   boolean noRetakes;
 

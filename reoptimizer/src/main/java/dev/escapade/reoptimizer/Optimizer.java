@@ -2,11 +2,9 @@ package dev.escapade.reoptimizer;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import dev.escapade.analysis.Refusal;
-import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Kind;
-import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.SsaBuilder;
@@ -16,6 +14,7 @@ import dev.escapade.reoptimizer.emit.CodeSize;
 import dev.escapade.reoptimizer.emit.Emitter;
 import dev.escapade.reoptimizer.guard.MonitorPairing;
 import dev.escapade.reoptimizer.inline.Callee;
+import dev.escapade.reoptimizer.stream.Fusion;
 import dev.escapade.reoptimizer.text.UserLabels;
 import dev.escapade.reoptimizer.variant.Variants;
 import java.io.PrintWriter;
@@ -170,6 +169,9 @@ public final class Optimizer {
               null);
         }
         Passes.expose(attempt);
+        if (!attempt.probes() && lessons.unspread.addAll(Fusion.unfinished(attempt.graph()))) {
+          throw new TryAgain("the inner streams of a flatMap would stay");
+        }
         boolean mayRepeat = count < MAX_ATTEMPTS - 1 && !attempt.probes();
         Set<Position> hopes = attempt.hopes();
         if (mayRepeat
@@ -190,6 +192,7 @@ public final class Optimizer {
 
         return new Outcome(rewrite, Verdicts.of(root.graph(), attempt, lessons, null), null);
       } catch (TryAgain | MonitorPairing.OutOfOrder e) {
+
         lessons.noRetakes |= e instanceof MonitorPairing.OutOfOrder;
         refusal =
             last
@@ -218,7 +221,9 @@ public final class Optimizer {
     Graph graph = attempt.graph();
     MethodInfo method = graph.method();
 
-    keepSingletonLambdas(graph, lessons);
+    if (lessons.forbidden.addAll(SingletonLambdas.exposedBy(attempt))) {
+      throw new TryAgain("an inlined lambda would change its identity");
+    }
     int growth = attempt.growth();
     boolean probes = attempt.probes();
     Passes.finish(attempt);
@@ -249,31 +254,6 @@ public final class Optimizer {
       dump.accept(method + " bytecode", out.toString());
     }
     return attempt.variants().attachTo(rewrite);
-  }
-
-  /**
-   * A lambda that captures nothing is one object in its own class, and would be another in this
-   * one.
-   */
-  private static void keepSingletonLambdas(Graph graph, Lessons lessons) {
-    int known = lessons.forbidden.size();
-    for (Node node : graph.nodes()) {
-      Position call = node.position().caller();
-      if (call != null
-          && node.op() instanceof Op.Dynamic site
-          && site.isLambda()
-          && node.inputs().isEmpty()
-          && !onlyDeoptimizes(node.block())) {
-        lessons.forbidden.add(call);
-      }
-    }
-    if (lessons.forbidden.size() > known) {
-      throw new TryAgain("an inlined lambda would change its identity");
-    }
-  }
-
-  private static boolean onlyDeoptimizes(Block block) {
-    return block.terminator().op() instanceof Op.Deoptimize;
   }
 
   private static int lastLine(ClassInfo type) {

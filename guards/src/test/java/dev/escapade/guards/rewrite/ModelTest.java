@@ -111,6 +111,36 @@ class ModelTest {
     SideBySide.of(Singletons.class).behavesTheSame(1);
   }
 
+  public static class CalledSingleton implements Program {
+    record Size(long value) {
+      Size changed(java.util.function.LongUnaryOperator change) {
+        return new Size(change.applyAsLong(value));
+      }
+
+      Size doubled() {
+        return changed(x -> 2 * x);
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Size size = new Size(1);
+      for (int i = 0; i < n; i++) {
+        size = size.doubled();
+        out.accept("step");
+      }
+      return size.value();
+    }
+  }
+
+  @Test
+  void oneThatIsOnlyCalledDoesNotHinderInlining() throws Exception {
+    SideBySide.of(CalledSingleton.class)
+        .behavesTheSame(0, 5)
+        .survivesSwitchOff(3)
+        .allocatesAtMost(0.01, 1000);
+  }
+
   public static class SmallArrays implements Program {
     private static long indexed(int i, int index) {
       long[] cells = {i, 2, 3};

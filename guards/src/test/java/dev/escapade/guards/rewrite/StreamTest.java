@@ -4,6 +4,8 @@ import dev.escapade.guards.rewrite.SideBySide.Program;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** A loop that stands for a pipeline can lose its guard at any element. */
@@ -34,6 +36,60 @@ class StreamTest {
       }
       return total;
     }
+  }
+
+  public static class Orders implements Program {
+    record Order(List<Integer> lines) {
+      Stream<Integer> large() {
+        return lines.stream().filter(line -> line > 1);
+      }
+    }
+
+    private final List<Order> orders =
+        List.of(
+            new Order(new ArrayList<>(List.of(1, 2, 3))),
+            new Order(List.of()),
+            new Order(List.of(4)));
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      for (int i = 0; i < n; i++) {
+        total += orders.stream().flatMap(Order::large).peek(out).mapToLong(line -> line).sum();
+        total += IntStream.iterate(i, x -> x + 3).limit(4).sum();
+      }
+      return total;
+    }
+  }
+
+  public static class Ranks implements Program {
+    private final List<Integer> scores = new ArrayList<>(List.of(5, 1, 5, 3));
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      for (int i = 0; i < n; i++) {
+        total +=
+            scores.stream().peek(out).sorted().distinct().peek(out).skip(1).mapToInt(x -> x).sum();
+      }
+      return total;
+    }
+  }
+
+  @Test
+  void innerStreamsBecomeInnerLoops() throws Exception {
+    SideBySide.of(Orders.class)
+        .behavesTheSame(0, 1, 5)
+        .survivesSwitchOff(2)
+        .allocatesAtMost(0.01, 1000);
+  }
+
+  @Test
+  void aSortKeepsOnlyItsArray() throws Exception {
+    SideBySide.of(Ranks.class)
+        .behavesTheSame(0, 1, 5)
+        .survivesSwitchOff(2)
+        .allocatesAtMost(0.1, 1000);
   }
 
   @Test

@@ -79,7 +79,7 @@ public record Callee(
     return generated
         ? new Position(
             call.method(),
-            call.index() + ((position.index() + 1) << 16),
+            (call.index() & 0xFFFF) + ((251 * (call.index() >>> 16) + position.index() + 1) << 16),
             call.line(),
             call.caller())
         : position.inlinedAt(call);

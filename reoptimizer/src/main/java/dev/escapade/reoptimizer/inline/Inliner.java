@@ -22,6 +22,7 @@ import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
 import dev.escapade.reoptimizer.simplify.Simplifier;
 import dev.escapade.reoptimizer.simplify.Unroller;
+import dev.escapade.reoptimizer.stream.Feeders;
 import dev.escapade.reoptimizer.stream.Fusion;
 import dev.escapade.reoptimizer.text.ViewShape;
 import dev.escapade.reoptimizer.variant.Argument;
@@ -59,9 +60,6 @@ public final class Inliner {
   /** Beyond this, objects are replaced as soon as their calls have been inlined. */
   private static final int MAX_GROWTH_BEFORE_REPLACING = 300;
 
-  /** The largest callee that is inlined for a result that was not sampled. */
-  private static final int MAX_UNSAMPLED_SIZE = 12;
-
   private final Attempt attempt;
   private final Graph graph;
   private final Summaries summaries;
@@ -73,6 +71,8 @@ public final class Inliner {
   private final Set<Node> fallbacks = new HashSet<>();
 
   private final Map<Node, List<Integer>> carried = new HashMap<>();
+  private final Set<Node> fed = new HashSet<>();
+  private Set<Node> feeders = Set.of();
   private Flow flow;
   private Outlook outlook;
   private Interest interest;
@@ -170,7 +170,7 @@ public final class Inliner {
 
     size = lastingSize();
     depths = Loop.depths(graph);
-    List<Node> calls = new ArrayList<>(graph.nodes().stream().filter(this::isOpen).toList());
+    List<Node> calls = openCalls();
     calls.sort(Comparator.comparingInt(call -> -depths[call.block().id()]));
     int refused = stuck.size();
     // Receivers are clearer once the calls that produce them have been inlined.
@@ -197,7 +197,22 @@ public final class Inliner {
     certain.forEach((call, bodies) -> splice(call, bodies, true));
     // Coming back from such a call would leave its objects half real for the rest of the method.
     unseen.forEach(call -> Splicer.abandon(graph, call));
-    return inlined || !certain.isEmpty() || !unseen.isEmpty() || stuck.size() > refused;
+    return inlined
+        || !feeders.isEmpty()
+        || !certain.isEmpty()
+        || !unseen.isEmpty()
+        || stuck.size() > refused;
+  }
+
+  /**
+   * The calls to try in this round. Those that begin a pipeline go alone, since the guard of any
+   * other might need the stream. Each gets one try.
+   */
+  private List<Node> openCalls() {
+    feeders = Feeders.of(attempt);
+    feeders.removeIf(call -> !isUntried(call) || !fed.add(call));
+    return new ArrayList<>(
+        feeders.isEmpty() ? graph.nodes().stream().filter(this::isOpen).toList() : feeders);
   }
 
   /** The size of the graph without the guards, checks and accesses that are likely to go. */
@@ -218,12 +233,16 @@ public final class Inliner {
     return graph.size() - passing;
   }
 
+  private boolean isUntried(Node node) {
+    return node.resume() != null
+        && node.isCall()
+        && !stuck.contains(node)
+        && !fallbacks.contains(node)
+        && !outlook.fates.isCold(node.block());
+  }
+
   private boolean isOpen(Node node) {
-    if (node.resume() == null
-        || !node.isCall()
-        || stuck.contains(node)
-        || fallbacks.contains(node)
-        || outlook.fates.isCold(node.block())) {
+    if (!isUntried(node)) {
       return false;
     }
     if (node.op() instanceof Op.Invoke invoke) {
@@ -294,6 +313,7 @@ public final class Inliner {
           && receivers.needsProfile(call)
           && !carried(call).contains(0)) {
         if (!carried(call).isEmpty()
+            || feeders.contains(call)
             || (attempt.profile().focus().passes(call.position())
                 && results.mayReturnFresh(call, resolved))) {
           probes.askForReceivers(call);
@@ -354,11 +374,13 @@ public final class Inliner {
           attempt.pursues(call)
               || carried.stream().anyMatch(operand -> spares(call, method, operand));
       boolean fresh =
-          call.op() instanceof Op.Invoke
-              && wantsResult(call)
-              && (method == null
-                  || (results.returnsFresh(method)
-                      && (attempt.profile().focus().passes(method) || isSmall(method))));
+          feeders.contains(call)
+              ? dispatch.complete()
+                  && dispatch.targets().size() == 1
+                  && results.mayBeginPipeline(method)
+              : call.op() instanceof Op.Invoke
+                  && wantsResult(call)
+                  && results.isWorthInlining(method);
       try {
         if (spares || fresh || (dispatch.targets().size() > 1 && carried.isEmpty())) {
           bodies.put(
@@ -412,11 +434,6 @@ public final class Inliner {
       refuse(call, refusal);
     }
     return Optional.empty();
-  }
-
-  private boolean isSmall(MethodInfo method) {
-    Graph code = attempt.knowledge().graphs().find(method);
-    return code != null && code.size() <= MAX_UNSAMPLED_SIZE;
   }
 
   private void refuse(Node call, String what) {

@@ -10,6 +10,7 @@ import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.Focus;
 import dev.escapade.reoptimizer.Knowledge;
+import dev.escapade.reoptimizer.stream.Feeders;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -18,6 +19,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 
 /**
@@ -25,6 +28,9 @@ import org.objectweb.asm.Opcodes;
  * or after a few frames, the sampled stacks show how it goes on.
  */
 final class Results {
+  /** The largest callee that is inlined for a result that was not sampled. */
+  private static final int MAX_UNSAMPLED_SIZE = 12;
+
   private final Knowledge knowledge;
   private final Focus focus;
   private final Map<MethodInfo, Boolean> known = new HashMap<>();
@@ -34,7 +40,26 @@ final class Results {
     this.focus = attempt.profile().focus();
   }
 
-  boolean returnsFresh(MethodInfo method) {
+  /**
+   * Whether a callee is worth inlining for the object that it returns; null stands for a lambda.
+   */
+  boolean isWorthInlining(@Nullable MethodInfo method) {
+    return method == null
+        || (returnsFresh(method)
+            && (focus.passes(method) || has(method, code -> code.size() <= MAX_UNSAMPLED_SIZE)));
+  }
+
+  /** The same for the stream that it returns. */
+  boolean mayBeginPipeline(@Nullable MethodInfo method) {
+    return method == null || has(method, Feeders::mayBegin);
+  }
+
+  private boolean has(MethodInfo method, Predicate<Graph> property) {
+    Graph code = knowledge.graphs().find(method);
+    return code != null && property.test(code);
+  }
+
+  private boolean returnsFresh(MethodInfo method) {
     Boolean fresh = known.putIfAbsent(method, false);
     if (fresh == null) {
       fresh =

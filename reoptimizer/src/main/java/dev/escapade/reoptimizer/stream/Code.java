@@ -17,6 +17,10 @@ import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.inline.Callee;
 import dev.escapade.reoptimizer.ops.Cursor;
+import java.lang.invoke.CallSite;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -24,11 +28,28 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Handle;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 
 /** The graph of one pipeline's loop while it is being written. */
 final class Code extends Cursor {
+  private static final Handle METAFACTORY =
+      new Handle(
+          Opcodes.H_INVOKESTATIC,
+          "java/lang/invoke/LambdaMetafactory",
+          "metafactory",
+          MethodType.methodType(
+                  CallSite.class,
+                  MethodHandles.Lookup.class,
+                  String.class,
+                  MethodType.class,
+                  MethodType.class,
+                  MethodHandle.class,
+                  MethodType.class)
+              .toMethodDescriptorString(),
+          false);
+
   private final Graph graph;
   private final Set<ClassInfo> modelled = new LinkedHashSet<>();
   private int count;
@@ -187,15 +208,61 @@ final class Code extends Cursor {
   /** Calls the one abstract method of a functional interface. */
   Node apply(Argument function, Node... arguments) {
     String owner = function.type().getInternalName();
-    MethodInfo method =
-        Objects.requireNonNullElse(Hierarchy.supertypes(jdk(owner)), List.<ClassInfo>of()).stream()
-            .flatMap(type -> type.methods().stream())
-            .filter(each -> each.is(Opcodes.ACC_ABSTRACT) && !each.name().equals("equals"))
-            .findFirst()
-            .orElseThrow(() -> new Refusal(owner + " is not a functional interface"));
+    MethodInfo method = abstractMethod(owner);
     List<Node> operands = new ArrayList<>(List.of(arguments));
     operands.add(0, function.value());
     return call(owner, method.name() + method.descriptor(), operands.toArray(Node[]::new));
+  }
+
+  private MethodInfo abstractMethod(String owner) {
+    return Objects.requireNonNullElse(Hierarchy.supertypes(jdk(owner)), List.<ClassInfo>of())
+        .stream()
+        .flatMap(type -> type.methods().stream())
+        .filter(each -> each.is(Opcodes.ACC_ABSTRACT) && !each.name().equals("equals"))
+        .findFirst()
+        .orElseThrow(() -> new Refusal(owner + " is not a functional interface"));
+  }
+
+  /**
+   * Makes a reference to a public instance method of the JDK, with its first operands bound.
+   *
+   * @param function the name of an interface in {@code java.util.function}
+   */
+  Node bind(String function, String owner, String signature, Node... bound) {
+    String type = "java/util/function/" + function;
+    MethodInfo implemented = abstractMethod(type);
+    Member body = member(owner, signature);
+    Handle handle =
+        new Handle(
+            body.inInterface() ? Opcodes.H_INVOKEINTERFACE : Opcodes.H_INVOKEVIRTUAL,
+            owner,
+            body.name(),
+            body.descriptor(),
+            body.inInterface());
+    Type erased = Type.getMethodType(implemented.descriptor());
+    String captured = "L" + owner + ";" + "Ljava/lang/Object;".repeat(bound.length - 1);
+    Op site =
+        new Op.Dynamic(
+            graph.method().owner(),
+            function + "=" + owner + "." + signature,
+            implemented.name(),
+            "(" + captured + ")L" + type + ";",
+            METAFACTORY,
+            List.of(erased, handle, erased));
+    return add(site, Kind.REF, List.of(bound));
+  }
+
+  void forEach(Element element, Node stream, Node consumer) {
+    call(
+        element.stream(),
+        "forEach(Ljava/util/function/" + element.consumer() + ";)V",
+        stream,
+        consumer);
+  }
+
+  Node box(Element element, Node number) {
+    return call(
+        element.box(), "valueOf(" + element.descriptor() + ")L" + element.box() + ";", number);
   }
 
   Node staticField(String owner, String name) {

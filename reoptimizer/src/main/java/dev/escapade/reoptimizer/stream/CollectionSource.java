@@ -8,6 +8,8 @@ import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.TypeRef;
+import dev.escapade.analysis.ir.Variable;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
@@ -19,6 +21,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Spliterator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -113,7 +116,7 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
               member.owner().endsWith("Set")
                   ? "HashSet LinkedHashSet ImmutableCollections$SetN ImmutableCollections$Set12"
                   : "ArrayList ImmutableCollections$ListN ImmutableCollections$List12"
-                      + " Arrays$ArrayList";
+                      + " Arrays$ArrayList Collections$EmptyList Collections$SingletonList";
         };
     List<ClassInfo> classes = new ArrayList<>();
     for (String name : qualified(names)) {
@@ -148,6 +151,33 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
     at.jump(slow);
     at.moveTo(admitted);
     return List.of(operands.get(0), graph.addPhi(admitted, Kind.INT, graph.start(), choices));
+  }
+
+  @Override
+  public Node isDistinct(Code code, List<Node> values) {
+    Node collection = values.get(0);
+    TypeRef set = TypeRef.of(code.model("java/util/Collection"), "java/util/Set");
+    Variable distinct =
+        code.variable(code.add(new Op.InstanceOf(set), Kind.INT, List.of(collection)));
+    if (classes.containsKey(Family.FIXED_LIST)) {
+      // Which lists of one element say that they are distinct depends on the JDK.
+      code.when(
+          Condition.EQ,
+          code.call("java/util/Collection", "size()I", collection),
+          code.constant(1),
+          () ->
+              code.write(
+                  distinct,
+                  code.call(
+                      "java/util/Spliterator",
+                      "hasCharacteristics(I)Z",
+                      code.call(
+                          "java/util/Collection",
+                          "spliterator()Ljava/util/Spliterator;",
+                          collection),
+                      code.constant(Spliterator.DISTINCT))));
+    }
+    return code.read(distinct);
   }
 
   @Override

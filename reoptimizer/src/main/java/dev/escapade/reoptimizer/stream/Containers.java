@@ -7,6 +7,8 @@ import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Variable;
 import java.util.Map;
+import java.util.function.BinaryOperator;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
@@ -16,6 +18,7 @@ import org.objectweb.asm.Type;
 final class Containers {
   private static final String COLLECTOR = "java/util/stream/Collector";
   private static final String CHARACTERISTICS = COLLECTOR + "$Characteristics";
+  private static final String ADD = "add(Ljava/lang/Object;)Z";
   private static final int FIRST_CAPACITY = 8;
 
   private final Code code;
@@ -36,19 +39,37 @@ final class Containers {
 
   Terminal fill(String type) {
     code.model(COLLECTOR + "s");
+    return fill(type, container -> container);
+  }
+
+  private Terminal fill(String type, UnaryOperator<Node> finish) {
     Node container = code.construct(type, "()V");
     return Terminal.of(
-        () -> {},
-        value -> code.call(type, "add(Ljava/lang/Object;)Z", container, value),
-        () -> container);
+            () -> {},
+            value -> code.call(type, ADD, container, value),
+            () -> finish.apply(container))
+        .draining(() -> into(code.bind(element.consumer(), type, ADD, container)));
+  }
+
+  private Consumer<Node> into(Node consumer) {
+    return stream -> code.forEach(element, stream, consumer);
   }
 
   Terminal collect(Code.Argument supplier, Code.Argument accumulator, UnaryOperator<Node> finish) {
     Variable container = new Variable(Kind.REF);
     return Terminal.of(
-        () -> code.write(container, code.apply(supplier)),
-        value -> code.apply(accumulator, code.read(container), value),
-        () -> finish.apply(code.read(container)));
+            () -> code.write(container, code.apply(supplier)),
+            value -> code.apply(accumulator, code.read(container), value),
+            () -> finish.apply(code.read(container)))
+        .draining(
+            () ->
+                into(
+                    code.bind(
+                        element.consumer(),
+                        accumulator.type().getInternalName(),
+                        "accept(Ljava/lang/Object;" + element.descriptor() + ")V",
+                        accumulator.value(),
+                        code.read(container))));
   }
 
   /** A collector may be the application's own, so it is asked all that the JDK asks, in order. */
@@ -95,8 +116,24 @@ final class Containers {
         array);
   }
 
-  /** Fills an array that grows as needed. */
-  Terminal growingArray(UnaryOperator<Node> finish) {
+  /**
+   * Gathers any number of elements, from inner streams if {@code spread}, in an array of their
+   * size.
+   */
+  Terminal exactArray(boolean spread, UnaryOperator<Node> finish) {
+    return buffer(spread, (array, used) -> finish.apply(spread ? array : resized(array, used)));
+  }
+
+  /** The same in an array that may be longer, which is given with the number of elements. */
+  Terminal buffer(boolean spread, BinaryOperator<Node> finish) {
+    if (spread && element == Element.OBJECT) {
+      return fill(
+          "java/util/ArrayList",
+          list -> {
+            Node array = code.call("java/util/ArrayList", "toArray()[Ljava/lang/Object;", list);
+            return finish.apply(array, code.length(array));
+          });
+    }
     Variable array = code.variable(code.newArray(element.kind(), code.constant(FIRST_CAPACITY)));
     Variable count = code.variable(code.constant(0));
     return Terminal.of(
@@ -114,7 +151,7 @@ final class Containers {
               });
           code.store(code.read(array), used, value);
         },
-        () -> finish.apply(resized(code.read(array), code.read(count))));
+        () -> finish.apply(code.read(array), code.read(count)));
   }
 
   private Node resized(Node array, Node length) {
@@ -163,8 +200,7 @@ final class Containers {
   private Node miscount(String format, Node... numbers) {
     Node boxes = code.newArray(Kind.REF, code.constant(numbers.length));
     for (int i = 0; i < numbers.length; i++) {
-      Node box = code.call("java/lang/Integer", "valueOf(I)Ljava/lang/Integer;", numbers[i]);
-      code.store(boxes, code.constant(i), box);
+      code.store(boxes, code.constant(i), code.box(Element.INT, numbers[i]));
     }
     Node message =
         code.call(

@@ -54,6 +54,16 @@ enum Element {
     return "java/util/" + word + "SummaryStatistics";
   }
 
+  /** The interface in {@code java.util.function} that takes one element. */
+  String consumer() {
+    return word + "Consumer";
+  }
+
+  /** The operation of an object stream whose inner streams have these elements. */
+  String flatMap() {
+    return this == OBJECT ? "flatMap" : "flatMapTo" + word;
+  }
+
   String box() {
     return "java/lang/" + box;
   }

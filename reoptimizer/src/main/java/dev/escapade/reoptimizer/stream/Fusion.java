@@ -1,14 +1,18 @@
 package dev.escapade.reoptimizer.stream;
 
 import dev.escapade.analysis.Refusal;
+import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.ColdBlocks;
 import dev.escapade.analysis.ir.Condition;
+import dev.escapade.analysis.ir.Copier;
+import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.Resume;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
@@ -21,6 +25,7 @@ import dev.escapade.reoptimizer.ops.Cursor;
 import dev.escapade.reoptimizer.ops.Cut;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -56,6 +61,19 @@ public final class Fusion {
     return changed;
   }
 
+  /** The ends of the pipelines whose {@code flatMap} is left with streams, after all inlining. */
+  public static List<Position> unfinished(Graph graph) {
+    return graph.nodes().stream()
+        .filter(Spread::isEdge)
+        .map(edge -> Callee.written(edge.position()))
+        .toList();
+  }
+
+  /** Whether a method has a stream, and so loops even if its code does not. */
+  public static boolean hasStream(Graph graph) {
+    return graph.nodes().stream().anyMatch(node -> Pipeline.produced(node) != null);
+  }
+
   private static boolean fuseOne(Attempt attempt) {
     Graph graph = attempt.graph();
     List<Node> starts = graph.nodes().stream().filter(Fusion::mayStart).toList();
@@ -77,12 +95,21 @@ public final class Fusion {
     Element element = node.resume() == null ? null : Pipeline.produced(node);
     return element != null
         && Pipeline.member(node).method() != null
-        && (CollectionSource.matches(node) || IndexedSource.of(node, element) != null);
+        && (CollectionSource.matches(node) || fixedSource(node, element) != null);
+  }
+
+  /** The source that a call is whatever its operands are, or null. */
+  private static @Nullable Source fixedSource(Node call, Element element) {
+    Source indexed = IndexedSource.of(call, element);
+    return indexed != null ? indexed : IteratedSource.of(call, element);
   }
 
   private boolean fuse(List<List<Node>> uses) {
+    if (pipeline.spreads() && !attempt.maySpread(Callee.written(pipeline.terminal().position()))) {
+      return false;
+    }
     Node call = pipeline.source();
-    Source source = IndexedSource.of(call, Objects.requireNonNull(Pipeline.produced(call)));
+    Source source = fixedSource(call, Objects.requireNonNull(Pipeline.produced(call)));
     boolean probe = false;
     if (source == null) {
       Profile.Receivers seen = attempt.receivers(call);
@@ -102,13 +129,21 @@ public final class Fusion {
     }
     // These would need the stream to deoptimise, so they stay calls.
     pipeline.bystanders().forEach(bystander -> bystander.setResume(null, List.of()));
-    pipeline.calls().forEach(attempt::fused);
+    pipeline.written().forEach(attempt::fused);
     List<Node> arguments = new ArrayList<>(admit(source, loop));
     Node collector = unusedCollector(uses);
     for (Node operation : pipeline.operations()) {
       List<Node> own = List.copyOf(Pipeline.arguments(operation));
-      arguments.addAll(own);
-      replace(operation, own, loop, arguments, collector);
+      arguments.addAll(
+          pipeline.isOfEdge(operation)
+              ? Collections.nCopies(own.size(), graph.constant(null))
+              : own);
+      if (pipeline.isOfEdge(operation)) {
+        Cut.of(graph, operation).finish(graph.constant(null));
+        own.forEach(identity -> Cut.of(graph, identity).finish(graph.constant(null)));
+      } else {
+        replace(operation, own, loop, arguments, collector);
+      }
     }
     if (collector != null) {
       attempt.fused(collector);
@@ -120,6 +155,7 @@ public final class Fusion {
   private @Nullable Callee loopOver(Source source) {
     try {
       Callee loop = LoopWriter.write(pipeline, source);
+
       return graph.size() + loop.graph().size() <= attempt.budget(true) ? loop : null;
     } catch (Refusal notModelled) {
       return null;
@@ -189,7 +225,21 @@ public final class Fusion {
       return;
     }
     Resume.Frame frame = new Resume.Frame(loop.graph(), true, resume, operation.position());
-    Bodies.enter(graph, cut, loop.graph(), loop.copyInto(graph, arguments, frame, state));
+    Copier copier = loop.copyInto(graph, arguments, frame, state);
+    loop.graph().nodes().stream().filter(Node::isCall).map(copier::node).forEach(this::spareEffort);
+    Bodies.enter(graph, cut, loop.graph(), copier);
+  }
+
+  /**
+   * A hash set and a sort would take all the inlining that a method gets, and keep their objects.
+   */
+  private void spareEffort(Node call) {
+    Member member = Declared.member(call);
+    if (member != null && member.is("java/util/HashSet", "<init>")) {
+      attempt.giveUp(call, Escape.at(call, "it holds the elements of a stream"));
+    } else if (member != null && member.is("java/util/Arrays", "sort")) {
+      call.setResume(null, List.of());
+    }
   }
 
   private static boolean isCount(Node argument) {

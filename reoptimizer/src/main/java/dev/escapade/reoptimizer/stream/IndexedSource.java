@@ -13,14 +13,16 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Opcodes;
 
-/** A stream over an array, a part of one, the characters of a string, or a range of numbers. */
+/** A stream over an array, a part of one, a string, a range of numbers, or one element or none. */
 record IndexedSource(Form form, Element element) implements Source {
   enum Form {
     ARRAY,
     SLICE,
     CHARS,
     RANGE,
-    CLOSED_RANGE
+    CLOSED_RANGE,
+    SINGLE,
+    OPTIONAL
   }
 
   /** The source that a call is, or null. */
@@ -32,8 +34,10 @@ record IndexedSource(Form form, Element element) implements Source {
       form = call.operands().size() == 1 ? Form.ARRAY : Form.SLICE;
     } else if (member.is("java/lang/String", "chars")) {
       form = Form.CHARS;
-    } else if (own && member.name().equals("of") && member.descriptor().startsWith("([")) {
-      form = Form.ARRAY;
+    } else if (member.is(element.optional(), "stream")) {
+      form = Form.OPTIONAL;
+    } else if (own && member.name().equals("of") && !Spread.isEdge(call)) {
+      form = member.descriptor().startsWith("([") ? Form.ARRAY : Form.SINGLE;
     } else if (own && member.name().equals("range")) {
       form = Form.RANGE;
     } else if (own && member.name().equals("rangeClosed")) {
@@ -47,10 +51,17 @@ record IndexedSource(Form form, Element element) implements Source {
   }
 
   @Override
+  public boolean isSorted() {
+    return isRange();
+  }
+
+  @Override
   public List<Kind> kinds() {
     return isRange()
         ? List.of(element.kind(), element.kind())
-        : form == Form.SLICE ? List.of(Kind.INT, Kind.INT, Kind.REF) : List.of(Kind.REF);
+        : form == Form.SLICE
+            ? List.of(Kind.INT, Kind.INT, Kind.REF)
+            : List.of(form == Form.SINGLE ? element.kind() : Kind.REF);
   }
 
   @Override
@@ -59,7 +70,9 @@ record IndexedSource(Form form, Element element) implements Source {
       return admitRange(graph, at, operands.get(0), operands.get(1), slow);
     }
     Node whole = operands.get(0);
-    at.require(Condition.NE, whole, graph.constant(null), slow);
+    if (form != Form.SINGLE) {
+      at.require(Condition.NE, whole, graph.constant(null), slow);
+    }
     if (form != Form.SLICE) {
       return operands;
     }
@@ -102,11 +115,20 @@ record IndexedSource(Form form, Element element) implements Source {
     UnaryOperator<Node> load = index -> code.load(element.kind(), whole, index);
     if (form == Form.ARRAY || form == Form.SLICE) {
       code.model("java/util/Arrays");
+    } else if (form != Form.CHARS) {
+      code.model(form == Form.OPTIONAL ? element.optional() : element.stream());
     }
     return switch (form) {
       case ARRAY -> new IndexTraversal(code, code.constant(0), () -> code.length(whole), load);
       case SLICE -> new IndexTraversal(code, first, () -> values.get(1), load);
       case RANGE, CLOSED_RANGE -> new IndexTraversal(code, first, () -> values.get(1), i -> i);
+      case SINGLE -> new IndexTraversal(code, code.constant(0), () -> code.constant(1), i -> whole);
+      case OPTIONAL ->
+          new IndexTraversal(
+              code,
+              code.constant(0),
+              () -> code.call(element.optional(), "isPresent()Z", whole),
+              i -> code.call(element.optional(), "orElseThrow()" + element.descriptor(), whole));
       case CHARS ->
           new IndexTraversal(
               code,

@@ -8,8 +8,8 @@ import dev.escapade.reoptimizer.ops.Cursor;
 import java.util.List;
 
 /**
- * A call that starts a pipeline. Every source here is sized, and reads nothing that can change
- * until the terminal operation begins, so all its work can wait until then.
+ * A call that starts a pipeline. Every source here reads nothing that can change until the terminal
+ * operation begins, so all its work can wait until then.
  */
 interface Source {
   /**
@@ -24,4 +24,20 @@ interface Source {
   List<Kind> kinds();
 
   Traversal traverse(Code code, List<Node> values, boolean stepwise);
+
+  default boolean isSized() {
+    return true;
+  }
+
+  /** Whether the JDK takes the elements to be in their natural order. */
+  default boolean isSorted() {
+    return false;
+  }
+
+  /**
+   * An int that is not 0 if the JDK takes the elements to be distinct, where that could be seen.
+   */
+  default Node isDistinct(Code code, List<Node> values) {
+    return code.constant(0);
+  }
 }

@@ -1,123 +1,26 @@
 package dev.escapade.reoptimizer.stream;
 
-import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.ir.Block;
-import dev.escapade.analysis.ir.Condition;
-import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
-import dev.escapade.analysis.ir.Variable;
-import java.util.List;
-import java.util.Set;
-import org.objectweb.asm.Opcodes;
+import java.util.function.UnaryOperator;
 
-/** Writes what the sink of an intermediate operation does. */
-final class Stage {
-  private static final Set<String> MAPS =
-      Set.of("map", "mapToInt", "mapToLong", "mapToDouble", "mapToObj");
-  private static final Set<String> SELECTIONS = Set.of("filter", "takeWhile", "dropWhile");
-
-  private static final Set<String> OTHERS =
-      Set.of("boxed", "asLongStream", "asDoubleStream", "peek", "limit", "skip");
-
-  private final Code code;
-  private final String name;
-  private final Element element;
-  private final List<Code.Argument> arguments;
-
-  /** Elements still to take or skip; or 1 while a {@code While} operation's predicate holds. */
-  private final Variable left;
-
-  /** Refuses an operation that is not modelled, even if the loop would never run it. */
-  Stage(Code code, String name, Element element, List<Code.Argument> arguments) {
-    if (!MAPS.contains(name) && !SELECTIONS.contains(name) && !OTHERS.contains(name)) {
-      throw new Refusal(name + " is not modelled");
-    }
-    this.code = code;
-    this.name = name;
-    this.element = element;
-    this.arguments = arguments;
-    this.left = code.variable(slices() ? arguments.get(0).value() : code.constant(1));
-  }
-
-  private boolean slices() {
-    return name.equals("limit") || name.equals("skip");
-  }
-
-  boolean stopsEarly() {
-    return name.equals("limit") || name.equals("takeWhile");
-  }
-
-  /** Whether the number of elements that come out follows from the number that go in. */
-  boolean isSized() {
-    return !SELECTIONS.contains(name);
-  }
-
-  /** That number, for a stage that is sized. */
-  Node size(Node before) {
-    if (!slices()) {
-      return before;
-    }
-    Node amount = arguments.get(0).value();
-    return name.equals("limit")
-        ? code.call("java/lang/Math", "min(JJ)J", before, amount)
-        : code.call(
-            "java/lang/Math",
-            "max(JJ)J",
-            code.arith(Opcodes.LSUB, Kind.LONG, before, amount),
-            code.value(0L));
-  }
-
-  /** Leaves for {@code done} if this stage wants no more elements. */
-  void poll(Block done) {
-    if (stopsEarly()) {
-      code.require(Condition.NE, code.read(left), code.zero(left.kind()), done);
-    }
-  }
+/** Writes what the sink of an intermediate operation does with each element. */
+interface Stage {
+  /** Returns what goes on to the next stage, or leaves for {@code dropped}. */
+  Node accept(Node value, Block dropped);
 
   /**
-   * Returns what goes on to the next stage, or leaves for {@code dropped}.
+   * Prepares, before the loop, to add this stage to each inner stream of a {@link Spread}.
    *
-   * @throws Refusal if the operation is not modelled
+   * @throws Refusal if it has state that those streams cannot share
    */
-  Node accept(Node value, Block dropped) {
-    if (MAPS.contains(name)) {
-      return apply(value);
-    }
-    Node no = code.constant(0);
-    switch (name) {
-      case "boxed" -> {
-        return code.call(
-            element.box(), "valueOf(" + element.descriptor() + ")L" + element.box() + ";", value);
-      }
-      case "asLongStream" -> {
-        return code.widen(value);
-      }
-      case "asDoubleStream" -> {
-        return code.arith(element == Element.INT ? Opcodes.I2D : Opcodes.L2D, Kind.DOUBLE, value);
-      }
-      case "peek" -> apply(value);
-      case "filter" -> code.require(Condition.NE, apply(value), no, dropped);
-      case "limit" -> code.step(left, -1);
-      case "skip" -> {
-        Block passed = code.assume(Condition.NE, code.read(left), code.value(0L));
-        code.step(left, -1);
-        code.jump(dropped);
-        code.moveTo(passed);
-      }
-      case "takeWhile" -> {
-        code.write(left, apply(value));
-        code.require(Condition.NE, code.read(left), no, dropped);
-      }
-      case "dropWhile" -> {
-        code.when(Condition.NE, code.read(left), no, () -> code.write(left, apply(value)));
-        code.require(Condition.EQ, code.read(left), no, dropped);
-      }
-      default -> throw new Refusal(name + " is not modelled");
-    }
-    return value;
-  }
+  UnaryOperator<Node> onStreams();
 
-  private Node apply(Node value) {
-    return code.apply(arguments.get(0), value);
+  /** Leaves for {@code done} if this stage wants no more elements. */
+  default void poll(Block done) {}
+
+  /** The number of elements that come out, if it follows from the number that go in. */
+  default Node size(Node before) {
+    return before;
   }
 }

@@ -6,8 +6,10 @@ import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Variable;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.objectweb.asm.Opcodes;
@@ -15,44 +17,41 @@ import org.objectweb.asm.Opcodes;
 /** The terminal operations that yield a value and collect nothing. */
 final class Terminals {
   private final Code code;
+  private final Operation operation;
   private final Element element;
   private final List<Code.Argument> arguments;
 
-  Terminals(Code code, Element element, List<Code.Argument> arguments) {
+  Terminals(Code code, Operation operation) {
     this.code = code;
-    this.element = element;
-    this.arguments = arguments;
+    this.operation = operation;
+    this.element = operation.element();
+    this.arguments = operation.arguments();
   }
 
   /**
-   * The operation with this name.
+   * What the operation does.
    *
    * @throws Refusal if it is not modelled
    */
-  Terminal named(String name) {
+  Terminal sink() {
+    String name = operation.name();
     Kind kind = element.kind();
     return switch (name) {
       case "forEach", "forEachOrdered" ->
-          Terminal.of(() -> {}, value -> code.apply(arguments.get(0), value), () -> null);
-      case "count" ->
-          fold(
-              code.value(0L), (n, value) -> code.arith(Opcodes.LADD, Kind.LONG, n, code.value(1L)));
+          Terminal.of(() -> {}, value -> code.apply(arguments.get(0), value), () -> null)
+              .draining(() -> stream -> operation.repeat(code, stream));
+      case "count" -> total(Kind.LONG, value -> code.value(1L));
       case "sum" ->
           element == Element.DOUBLE
               ? statistics(all -> code.call(element.statistics(), "getSum()D", all))
-              : fold(
-                  code.zero(kind),
-                  (sum, value) ->
-                      code.arith(kind.type().getOpcode(Opcodes.IADD), kind, sum, value));
+              : total(kind, value -> value);
       case "average" -> statistics(this::average);
       case "summaryStatistics" -> statistics(all -> all);
-      case "min", "max" -> reduce((best, value) -> extreme(name, best, value));
+      case "min", "max" -> ofNumbers(reduce((best, value) -> extreme(name, best, value)));
       case "reduce" ->
           arguments.size() == 1
               ? reduce((sum, value) -> code.apply(arguments.get(0), sum, value))
-              : fold(
-                  arguments.get(0).value(),
-                  (sum, value) -> code.apply(arguments.get(1), sum, value));
+              : fold();
       case "anyMatch" -> match(Condition.EQ, true);
       case "allMatch" -> match(Condition.NE, false);
       case "noneMatch" -> match(Condition.EQ, false);
@@ -61,12 +60,52 @@ final class Terminals {
     };
   }
 
-  private Terminal fold(Node identity, BiFunction<Node, Node, Node> combine) {
-    Variable state = code.variable(identity);
+  private Terminal total(Kind kind, UnaryOperator<Node> amount) {
+    Variable sum = code.variable(code.zero(kind));
+    Consumer<Node> add =
+        more ->
+            code.write(
+                sum, code.arith(kind.type().getOpcode(Opcodes.IADD), kind, code.read(sum), more));
+    return Terminal.of(() -> {}, value -> add.accept(amount.apply(value)), () -> code.read(sum))
+        .draining(() -> stream -> add.accept(operation.repeat(code, stream)));
+  }
+
+  private Terminal fold() {
+    Variable state = code.variable(arguments.get(0).value());
     return Terminal.of(
-        () -> {},
-        value -> code.write(state, combine.apply(code.read(state), value)),
-        () -> code.read(state));
+            () -> {},
+            value -> code.write(state, code.apply(arguments.get(1), code.read(state), value)),
+            () -> code.read(state))
+        .draining(
+            () ->
+                stream -> {
+                  List<Node> values =
+                      new ArrayList<>(arguments.stream().map(Code.Argument::value).toList());
+                  values.set(0, code.read(state));
+                  code.write(state, operation.repeat(code, stream, values));
+                });
+  }
+
+  /** For numbers, the first or extreme element of a stream can stand for all of them. */
+  private Terminal ofNumbers(Terminal sink) {
+    return element == Element.OBJECT
+        ? sink
+        : sink.draining(
+            () ->
+                stream -> {
+                  Node found = operation.repeat(code, stream);
+                  code.when(
+                      Condition.NE,
+                      code.call(element.optional(), "isPresent()Z", found),
+                      code.constant(0),
+                      () ->
+                          sink.accept()
+                              .accept(
+                                  code.call(
+                                      element.optional(),
+                                      "orElseThrow()" + element.descriptor(),
+                                      found)));
+                });
   }
 
   private Terminal reduce(BiFunction<Node, Node, Node> combine) {
@@ -105,10 +144,12 @@ final class Terminals {
   private Terminal statistics(UnaryOperator<Node> finish) {
     Node all = code.construct(element.statistics(), "()V");
     return Terminal.of(
-        () -> {},
-        value ->
-            code.call(element.statistics(), "accept(" + element.descriptor() + ")V", all, value),
-        () -> finish.apply(all));
+            () -> {},
+            value ->
+                code.call(
+                    element.statistics(), "accept(" + element.descriptor() + ")V", all, value),
+            () -> finish.apply(all))
+        .draining(() -> stream -> code.forEach(element, stream, all));
   }
 
   private Node average(Node all) {
@@ -134,20 +175,48 @@ final class Terminals {
             ifStopped
                 ? code.arith(Opcodes.IXOR, Kind.INT, code.read(wanted), code.constant(1))
                 : code.read(wanted),
-        wanted);
+        wanted,
+        () ->
+            stream -> {
+              Node answer = operation.repeat(code, stream);
+              code.write(
+                  wanted,
+                  ifStopped
+                      ? code.arith(Opcodes.IXOR, Kind.INT, answer, code.constant(1))
+                      : answer);
+            });
   }
 
   private Terminal find() {
     Variable wanted = code.variable(code.constant(1));
     Variable found = code.variable(code.zero(element.kind()));
-    return new Terminal(
-        () -> {},
+    Consumer<Node> accept =
         value -> {
           code.write(found, value);
           code.write(wanted, code.constant(0));
-        },
-        () -> optional(element, code.read(wanted), code.constant(1), () -> code.read(found)),
-        wanted);
+        };
+    return ofNumbers(
+        new Terminal(
+            () -> {},
+            accept,
+            () -> optional(element, code.read(wanted), code.constant(1), () -> code.read(found)),
+            wanted,
+            () -> firstOf(accept)));
+  }
+
+  /** An inner {@code findFirst} would throw for a null, which must wait until the pipeline ends. */
+  private Consumer<Node> firstOf(Consumer<Node> accept) {
+    String list = "java/util/ArrayList";
+    Node holder = code.construct(list, "(I)V", code.constant(1));
+    Node keep = code.bind("Predicate", list, "add(Ljava/lang/Object;)Z", holder);
+    return stream ->
+        code.when(
+            Condition.NE,
+            code.call(element.stream(), "anyMatch(Ljava/util/function/Predicate;)Z", stream, keep),
+            code.constant(0),
+            () ->
+                accept.accept(
+                    code.call(list, "get(I)Ljava/lang/Object;", holder, code.constant(0))));
   }
 
   /** An optional that is empty if {@code flag} equals {@code ifEmpty}. */

@@ -1,0 +1,56 @@
+package dev.escapade.reoptimizer.stream;
+
+import dev.escapade.analysis.ir.Block;
+import dev.escapade.analysis.ir.Graph;
+import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
+import dev.escapade.reoptimizer.Attempt;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Finds the calls behind which a pipeline begins. Once they are inlined, it can become a loop. */
+public final class Feeders {
+  private Feeders() {}
+
+  /** The calls that return the stream of a pipeline, or an inner stream of its {@code flatMap}. */
+  public static Set<Node> of(Attempt attempt) {
+    Set<Node> feeders = new LinkedHashSet<>();
+    List<List<Node>> uses = null;
+    for (Node node :
+        attempt.settings().enabled("streams") ? attempt.graph().nodes() : List.<Node>of()) {
+      if (Spread.isEdge(node) && isUnknown(node.input(0))) {
+        feeders.add(node.input(0));
+      } else if (Pipeline.produced(node) != null && isUnknown(node)) {
+        uses = uses == null ? attempt.graph().uses() : uses;
+        Pipeline pipeline = Pipeline.from(node, uses);
+        if (pipeline != null && LoopWriter.models(pipeline)) {
+          feeders.add(node);
+        }
+      }
+    }
+    feeders.removeIf(call -> !attempt.mayInlineForResult(call.position()));
+    return feeders;
+  }
+
+  private static boolean isUnknown(Node call) {
+    return call.op() instanceof Op.Invoke && call.resume() != null && !isOfTheLibrary(call);
+  }
+
+  private static boolean isOfTheLibrary(Node call) {
+    return Pipeline.member(call).owner().startsWith("java/util/stream/");
+  }
+
+  /** Whether a method has one result, which may be the beginning of a loop. */
+  public static boolean mayBegin(Graph callee) {
+    List<Node> results =
+        callee.blocks().stream()
+            .map(Block::terminator)
+            .filter(end -> end.op() instanceof Op.Return)
+            .flatMap(end -> end.inputs().stream())
+            .toList();
+    return results.size() == 1
+        && results.get(0).op() instanceof Op.Invoke call
+        && !call.member().owner().equals("java/util/stream/StreamSupport");
+  }
+}
