@@ -3,12 +3,15 @@ package dev.escapade.reoptimizer.emit;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.world.ClassInfo;
 import dev.escapade.analysis.world.Hierarchy;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.InnerClassNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
@@ -29,6 +32,7 @@ public final class VersionUpgrade {
     ClassNode node = new ClassNode();
     type.accept(node, ClassReader.SKIP_FRAMES);
     check(type, node);
+    checkFormat(node);
     node.version = Opcodes.V1_7;
     ClassWriter writer =
         new ClassWriter(ClassWriter.COMPUTE_FRAMES) {
@@ -65,6 +69,30 @@ public final class VersionUpgrade {
     if (describesItself && type.version() < Opcodes.V1_5) {
       throw new Refusal(
           "an old class has attributes that reflection would only see after an upgrade");
+    }
+  }
+
+  /** The JVM lets these pass only in old class files, and old compilers wrote them. */
+  private static void checkFormat(ClassNode node) {
+    for (InnerClassNode inner : node.innerClasses) {
+      // The JVM adds this flag itself before version 50.
+      inner.access |= (inner.access & Opcodes.ACC_INTERFACE) != 0 ? Opcodes.ACC_ABSTRACT : 0;
+      refuseFlags(inner.access, Opcodes.ACC_INTERFACE, Opcodes.ACC_SUPER);
+    }
+    for (MethodNode method : node.methods) {
+      refuseFlags(
+          method.access, Opcodes.ACC_ABSTRACT, Opcodes.ACC_SYNCHRONIZED | Opcodes.ACC_STRICT);
+      if (method.localVariables != null) {
+        Set<List<Object>> seen = new HashSet<>();
+        method.localVariables.removeIf(
+            local -> !seen.add(List.of(local.name, local.index, local.start, local.end)));
+      }
+    }
+  }
+
+  private static void refuseFlags(int access, int kind, int illegal) {
+    if ((access & kind) != 0 && (access & illegal) != 0) {
+      throw new Refusal("an old class has modifiers that newer ones may not have");
     }
   }
 

@@ -149,7 +149,7 @@ final class Probes {
   boolean isSilent() {
     return !askedAboutAll
         && doubtful < SMALL_GROWTH
-        && asked.stream().allMatch(question -> question.getValue().endsWith("!"));
+        && asked.stream().allMatch(question -> new Synthetic.Probe(question.getValue()).isReach());
   }
 
   boolean neverRan(Node call) {

@@ -69,9 +69,15 @@ public sealed interface Synthetic extends Op.Extension {
 
   /** Reports its input as the receiver of a call. */
   record Probe(String site) implements Synthetic {
+    private static final String REACH = "!";
+
     /** The probe that only tells whether this one's call runs. */
     public Probe reach() {
-      return new Probe(site + "!");
+      return new Probe(site + REACH);
+    }
+
+    public boolean isReach() {
+      return site.endsWith(REACH);
     }
 
     @Override
