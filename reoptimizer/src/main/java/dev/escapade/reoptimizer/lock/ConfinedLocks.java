@@ -3,7 +3,6 @@ package dev.escapade.reoptimizer.lock;
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.ir.ColdBlocks;
 import dev.escapade.analysis.ir.Declared;
-import dev.escapade.analysis.ir.Dominators;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
@@ -69,12 +68,12 @@ public final class ConfinedLocks {
     if (proof == null) {
       return;
     }
-    Dominators dominators = new Dominators(graph);
+
     ColdBlocks cold = new ColdBlocks(graph);
     Set<Node> inner = new HashSet<>();
     for (Node enter : enters) {
       if (!inner.contains(enter) && proof.isConfined(enter.input(0))) {
-        Region region = new Region(enter, proof, dominators, cold);
+        Region region = new Region(enter, proof, graph, cold);
         if (region.pays()) {
           regions.add(region);
           inner.addAll(region.reentries());

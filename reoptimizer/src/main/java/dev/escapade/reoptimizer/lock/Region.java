@@ -5,7 +5,6 @@ import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.ColdBlocks;
 import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Declared;
-import dev.escapade.analysis.ir.Dominators;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Member;
@@ -33,13 +32,16 @@ import org.jspecify.annotations.Nullable;
 final class Region {
   private final Node enter;
   private final Confinement proof;
-  private final Dominators dominators;
+
   private final ColdBlocks cold;
   private final List<Node> borders = new ArrayList<>();
   private final List<Node> reentries = new ArrayList<>();
   private final List<Node> exits = new ArrayList<>();
 
-  /** The borders that paths without this lock reach too: those where the object is virtual. */
+  /** The blocks that paths without this lock reach too, such as those with another object's. */
+  private final Set<Block> shared;
+
+  /** The borders in those blocks. */
   private final Set<Node> merged = new HashSet<>();
 
   private final List<Node> retakesIfOwed = new ArrayList<>();
@@ -49,10 +51,10 @@ final class Region {
 
   private boolean pays;
 
-  Region(Node enter, Confinement proof, Dominators dominators, ColdBlocks cold) {
+  Region(Node enter, Confinement proof, Graph graph, ColdBlocks cold) {
     this.enter = enter;
     this.proof = proof;
-    this.dominators = dominators;
+    this.shared = beginOutside(graph, enter);
     this.cold = cold;
     Block first = enter.block();
     Set<Block> seen = new HashSet<>();
@@ -72,13 +74,39 @@ final class Region {
     borders.stream().filter(border -> !isOnlyAfterEnter(border)).forEach(merged::add);
   }
 
+  /**
+   * The blocks that can be reached before the lock or after an unlock, without passing the lock.
+   */
+  private static Set<Block> beginOutside(Graph graph, Node enter) {
+    Deque<Block> work = new ArrayDeque<>(List.of(graph.entry()));
+    for (Block block : graph.blocks()) {
+      List<Node> nodes = block.nodes();
+      if (nodes.subList(nodes.indexOf(enter) + 1, nodes.size()).stream()
+          .anyMatch(node -> ends(node, enter))) {
+        work.addAll(block.successors());
+      }
+    }
+    Set<Block> outside = new HashSet<>();
+    while (!work.isEmpty()) {
+      Block block = work.remove();
+      if (!block.equals(enter.block()) && outside.add(block)) {
+        work.addAll(block.successors());
+      }
+    }
+    return outside;
+  }
+
+  private static boolean ends(Node node, Node enter) {
+    return node.op() instanceof Op.MonitorExit exit && exit.depth() <= depth(enter);
+  }
+
   private boolean isOnlyAfterEnter(Node node) {
-    return dominators.dominates(enter.block(), node.block());
+    return !shared.contains(node.block());
   }
 
   private boolean runsThrough(Block block, int start) {
     for (Node node : block.nodes().subList(start, block.nodes().size())) {
-      if (node.op() instanceof Op.MonitorExit exit && exit.depth() <= depth(enter)) {
+      if (ends(node, enter)) {
         exits.add(node);
         pays |= !cold.isCold(block);
         return false;
