@@ -30,11 +30,14 @@ class HostsIT extends Comparison {
   void springBootAnswersTheSameUnderLoad(Jdk jdk) throws IOException {
     List<String> target = List.of("-jar", ShopJar.write(folder.resolve("shop.jar")).toString());
 
+    // Once C2 has compiled the work in this JVM, its exceptions have no trace.
+    List<String> expected = IntStream.range(0, 50).mapToObj(Work::answer).toList();
+
     try (Child server = jvm(jdk).agent(eagerInHost()).start(target)) {
       String address = "http://127.0.0.1:" + server.awaitLine("port ").substring(5) + "/work/";
       IntStream.range(0, REQUESTS)
           .parallel()
-          .forEach(i -> assertThat(get(address + i % 50)).isEqualTo(Work.answer(i % 50)));
+          .forEach(i -> assertThat(get(address + i % 50)).isEqualTo(expected.get(i % 50)));
       server.finish().ok();
     }
     assertThat(rewritten()).contains(WORK);
