@@ -33,7 +33,7 @@ public final class Measure {
     System.out.printf(Locale.ROOT, "RESULT %d %.0f %.0f%n", checksum, bytes, nanos[SLICES / 2]);
   }
 
-  private static long repeat(Workload workload, long checksum, double seconds) throws Exception {
+  static long repeat(Workload workload, long checksum, double seconds) throws Exception {
     long end = System.nanoTime() + (long) (seconds * 1e9);
     long count = 0;
     do {

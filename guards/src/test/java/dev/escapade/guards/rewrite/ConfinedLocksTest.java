@@ -259,6 +259,60 @@ class ConfinedLocksTest {
   }
 
   /** Counts under the lock, while other threads may do the same. */
+  public static class FilledByRecursion implements Program {
+    static final class Tree {
+      final Counter nodes = new Counter();
+
+      void visit(int depth) {
+        nodes.add(1);
+        if (depth > 0) {
+          visit(depth - 1);
+          visit(depth - 1);
+        }
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Tree tree = new Tree();
+      tree.visit(n);
+      for (int i = 0; i < 2; i++) {
+        tree.nodes.report(out);
+      }
+      return tree.nodes.count;
+    }
+  }
+
+  @Test
+  void anObjectThatARecursionFilledLosesItsLocks() throws Exception {
+    SideBySide pair = SideBySide.of(FilledByRecursion.class).behavesTheSame(0, 3);
+    assertThat(monitorsHeld(pair, 3)).containsExactly(0, 0);
+  }
+
+  public static class SometimesShared implements Program {
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      Counter counter = new Counter();
+      if (n == 7) {
+        out.accept(counter);
+      }
+      synchronized (counter) {
+        out.accept("locked");
+      }
+      return 0;
+    }
+  }
+
+  @Test
+  void aLockAfterARareEscapeIsReportedAsPartial() throws Exception {
+    SideBySide pair = SideBySide.of(SometimesShared.class).behavesTheSame(0, 7);
+    assertThat(locks(pair))
+        .singleElement()
+        .matches(each -> each.verdict() == Decision.Verdict.PARTIAL);
+    assertThat(monitorsHeld(pair, 0)).containsExactly(0);
+    assertThat(monitorsHeld(pair, 7)).containsExactly(0, 1);
+  }
+
   abstract static class Shared implements Program {
     static Counter published;
 

@@ -468,7 +468,7 @@ public final class Inliner {
         : fate instanceof Fate.Spared;
   }
 
-  /** The operands of a call that a variant could take as fields. */
+  /** The operands of a call that a variant could take as fields, since nothing needs them later. */
   private List<Argument> arguments(Node call, MethodInfo method) {
     List<Argument> arguments = new ArrayList<>();
     for (int operand : call.op() instanceof Op.Invoke ? carried(call) : List.<Integer>of()) {
@@ -476,7 +476,8 @@ public final class Inliner {
           .map(attempt.shapes()::of)
           .filter(InstanceShape.class::isInstance)
           .findFirst()
-          .filter(shape -> spares(call, method, operand))
+          .filter(
+              shape -> !call.state().contains(call.input(operand)) && spares(call, method, operand))
           .ifPresent(shape -> arguments.add(new Argument(operand, ((InstanceShape) shape).info())));
     }
     return arguments;

@@ -65,7 +65,7 @@ final class Prospect {
   /** Tells the attempt what becomes of the object, and says whether replacing it gains anything. */
   boolean report() {
     locks.retainAll(released);
-    locks.forEach(enter -> attempt.elided(enter, site, retaken.get(enter)));
+    locks.forEach(enter -> attempt.elided(enter, site, whereTaken(enter)));
     Escape why =
         escape != null
             ? escape
@@ -80,6 +80,13 @@ final class Prospect {
     }
     attempt.keptUnlocked(site, why);
     return true;
+  }
+
+  /** Why a lock is taken on some paths: the object escapes under it, or has escaped before. */
+  private @Nullable Escape whereTaken(Node enter) {
+    int states = Objects.requireNonNull(analysis.steps().get(enter)).of(enter.input(0));
+    Escape under = retaken.get(enter);
+    return under == null && (states & States.real(shape)) != 0 ? escape : under;
   }
 
   private void walk(Visit visit) {
