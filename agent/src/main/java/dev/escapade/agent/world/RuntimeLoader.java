@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -148,20 +147,16 @@ public final class RuntimeLoader implements Loader {
     Set<String> seen = new HashSet<>();
     Deque<String> work = new ArrayDeque<>(List.of(type.name()));
     while (!work.isEmpty()) {
-      Set<String> children = new TreeSet<>();
       String above = work.remove();
-      chain.forEach(loader -> children.addAll(loader.index.childrenOf(above)));
-      for (String name : children) {
-        ClassInfo child = seen.add(name) ? find(name) : null;
-        if (child == null) {
-          continue;
-        }
-        work.add(name);
-        if (child.isConcrete()) {
-          concrete.add(child);
-        }
-        if (concrete.size() == MAX_SUBTYPES) {
-          return concrete;
+      for (RuntimeLoader loader : chain) {
+        for (String name : loader.index.childrenOf(above)) {
+          ClassInfo child = seen.add(name) ? find(name) : null;
+          if (child != null) {
+            work.add(name);
+            if (child.isConcrete() && concrete.add(child) && concrete.size() == MAX_SUBTYPES) {
+              return concrete;
+            }
+          }
         }
       }
     }

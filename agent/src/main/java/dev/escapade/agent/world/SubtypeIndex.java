@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** Which of one loader's classes name which direct supertypes. */
@@ -23,7 +24,7 @@ final class SubtypeIndex {
       if (!above.equals(Hierarchy.OBJECT)
           && edges.get() < MAX_EDGES
           && children
-              .computeIfAbsent(above, key -> ConcurrentHashMap.newKeySet(2))
+              .computeIfAbsent(above, key -> new ConcurrentSkipListSet<>())
               .add(name.intern())) {
         edges.incrementAndGet();
         news = true;
@@ -44,6 +45,7 @@ final class SubtypeIndex {
         });
   }
 
+  /** A live view in the order of the names, of which a caller may read as little as it needs. */
   Set<String> childrenOf(String name) {
     return children.getOrDefault(name, Set.of());
   }
