@@ -192,7 +192,6 @@ public final class Optimizer {
 
         return new Outcome(rewrite, Verdicts.of(root.graph(), attempt, lessons, null), null);
       } catch (TryAgain | MonitorPairing.OutOfOrder e) {
-
         lessons.noRetakes |= e instanceof MonitorPairing.OutOfOrder;
         refusal =
             last

@@ -151,11 +151,15 @@ public final class RuntimeLoader implements Loader {
       for (RuntimeLoader loader : chain) {
         for (String name : loader.index.childrenOf(above)) {
           ClassInfo child = seen.add(name) ? find(name) : null;
-          if (child != null) {
-            work.add(name);
-            if (child.isConcrete() && concrete.add(child) && concrete.size() == MAX_SUBTYPES) {
-              return concrete;
-            }
+          if (child == null) {
+            continue;
+          }
+          work.add(name);
+          if (child.isConcrete()) {
+            concrete.add(child);
+          }
+          if (concrete.size() == MAX_SUBTYPES) {
+            return concrete;
           }
         }
       }

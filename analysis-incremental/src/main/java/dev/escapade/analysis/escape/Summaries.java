@@ -3,7 +3,6 @@ package dev.escapade.analysis.escape;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.escapade.analysis.alias.AliasAnalysis;
-import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.ColdBlocks;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
@@ -195,11 +194,7 @@ public final class Summaries {
     }
     Fates fates = fates(graph, depth - 1);
     Set<Node> seen = new HashSet<>();
-    Deque<Node> work = new ArrayDeque<>();
-    graph.blocks().stream()
-        .map(Block::terminator)
-        .filter(end -> end.op() instanceof Op.Return)
-        .forEach(end -> work.addAll(end.inputs()));
+    Deque<Node> work = new ArrayDeque<>(graph.results());
     while (!work.isEmpty()) {
       Node value = work.remove();
       if (value.isConstant() || !seen.add(value) || fates.isCold(value.block())) {

@@ -80,6 +80,15 @@ public final class Graph {
     return parameters;
   }
 
+  /** The value of each return; none for a void method. */
+  public List<Node> results() {
+    return blocks().stream()
+        .map(Block::terminator)
+        .filter(end -> end.op() instanceof Op.Return)
+        .flatMap(end -> end.inputs().stream())
+        .toList();
+  }
+
   /** The reachable blocks in reverse postorder, as of the last {@link #clean}. */
   public List<Block> blocks() {
     return blocks;

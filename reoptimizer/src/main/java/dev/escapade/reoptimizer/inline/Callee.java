@@ -75,7 +75,8 @@ public record Callee(
     if (call == null) {
       return position;
     }
-    // Generated code takes the call's own frame. The high bits keep its instructions apart.
+    // Generated code takes the call's own frame. The high bits keep its instructions apart,
+    // and the factor keeps them from those of the generated code around it.
     return generated
         ? new Position(
             call.method(),

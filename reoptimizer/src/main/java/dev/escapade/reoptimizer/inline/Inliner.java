@@ -209,8 +209,8 @@ public final class Inliner {
    * other might need the stream. Each gets one try.
    */
   private List<Node> openCalls() {
-    feeders = Feeders.of(attempt);
-    feeders.removeIf(call -> !isUntried(call) || !fed.add(call));
+    feeders = Feeders.of(attempt, call -> isUntried(call) && !fed.contains(call));
+    fed.addAll(feeders);
     return new ArrayList<>(
         feeders.isEmpty() ? graph.nodes().stream().filter(this::isOpen).toList() : feeders);
   }

@@ -1,6 +1,5 @@
 package dev.escapade.reoptimizer.inline;
 
-import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Member;
@@ -85,12 +84,7 @@ final class Results {
   /** Whether a method returns what a sampled call has returned to it. */
   private boolean passesOn(MethodInfo method) {
     Graph graph = knowledge.graphs().find(method);
-    Deque<Node> work = new ArrayDeque<>();
-    for (Block block : graph == null ? List.<Block>of() : graph.blocks()) {
-      if (block.terminator().op() instanceof Op.Return) {
-        work.addAll(block.terminator().inputs());
-      }
-    }
+    Deque<Node> work = new ArrayDeque<>(graph == null ? List.of() : graph.results());
     Set<Node> seen = new HashSet<>();
     while (!work.isEmpty()) {
       Node value = work.remove();

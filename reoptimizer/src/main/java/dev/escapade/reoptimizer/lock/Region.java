@@ -32,7 +32,6 @@ import org.jspecify.annotations.Nullable;
 final class Region {
   private final Node enter;
   private final Confinement proof;
-
   private final ColdBlocks cold;
   private final List<Node> borders = new ArrayList<>();
   private final List<Node> reentries = new ArrayList<>();

@@ -25,7 +25,6 @@ import dev.escapade.reoptimizer.ops.Cursor;
 import dev.escapade.reoptimizer.ops.Cut;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -134,14 +133,12 @@ public final class Fusion {
     Node collector = unusedCollector(uses);
     for (Node operation : pipeline.operations()) {
       List<Node> own = List.copyOf(Pipeline.arguments(operation));
-      arguments.addAll(
-          pipeline.isOfEdge(operation)
-              ? Collections.nCopies(own.size(), graph.constant(null))
-              : own);
+
       if (pipeline.isOfEdge(operation)) {
         Cut.of(graph, operation).finish(graph.constant(null));
         own.forEach(identity -> Cut.of(graph, identity).finish(graph.constant(null)));
       } else {
+        arguments.addAll(own);
         replace(operation, own, loop, arguments, collector);
       }
     }

@@ -70,7 +70,9 @@ final class LoopWriter {
   static Callee write(Pipeline pipeline, Source source) {
     List<Kind> kinds = new ArrayList<>(source.kinds());
     for (Node operation : pipeline.operations()) {
-      Pipeline.arguments(operation).forEach(argument -> kinds.add(argument.kind()));
+      if (!pipeline.isOfEdge(operation)) {
+        Pipeline.arguments(operation).forEach(argument -> kinds.add(argument.kind()));
+      }
     }
     Code code = Code.in(pipeline.terminal().position().method(), kinds);
     return code.finish(new LoopWriter(pipeline, source, code).run());
@@ -92,7 +94,7 @@ final class LoopWriter {
     legs.add(new Leg());
     for (Node call : pipeline.stages()) {
       if (pipeline.isOfEdge(call)) {
-        parameter += Pipeline.arguments(call).size();
+
         sized = false;
         forgetOrder();
       } else {
