@@ -37,6 +37,9 @@ final class Ascent {
   /** In a young program, a rewrite that is in place is redone only for most of the bytes. */
   private static final double MIN_NEWS_TO_REDO = 0.75;
 
+  /** A frame with this share of the bytes is probed on, even while it shows no gain. */
+  private static final double WORTH_ALL_ROUNDS = 0.5;
+
   private final Session session;
   private final LongFrames longFrames;
   private final List<Trace> traces;
@@ -192,12 +195,16 @@ final class Ascent {
                 : Math.max(MIN_NEWS, phase.minShare));
   }
 
-  /** Whether provisional findings remove a fair part of what it takes to be asked, or a lock. */
+  /**
+   * Whether provisional findings remove a fair part of what it takes to be asked, or a lock; or
+   * whether there is much to be had.
+   */
   boolean promises(MethodKey method, List<Finding> findings) {
     return isHeavy(
             at(method).filter(climb -> climb.trace.removal(climb.index, findings) > 0).toList(),
             Math.min(phase.minShare, Phase.FIRST.minShare) / 2)
-        || findings.stream().anyMatch(Finding::elidesLock);
+        || findings.stream().anyMatch(Finding::elidesLock)
+        || isHeavy(at(method).toList(), WORTH_ALL_ROUNDS);
   }
 
   /** The samples that have reached a method, those that its callees remove, and earlier ones. */

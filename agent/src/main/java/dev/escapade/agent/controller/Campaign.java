@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * the ascent is repeated.
  */
 final class Campaign {
-  private static final int MAX_ROUNDS = 8;
-  private static final int MAX_ROUNDS_OF_METHOD = 5;
+  private static final int MAX_ROUNDS = 10;
+  private static final int MAX_ROUNDS_OF_METHOD = 8;
   private static final int MAX_HOT_METHODS = 4;
 
   /** More methods than this are not probed at once, so that those begun are finished. */
@@ -99,11 +99,15 @@ final class Campaign {
     exploreUntil = System.nanoTime() + (long) (EXPLORATION * (double) (end - System.nanoTime()));
     try {
       for (int round = 1; !session.isHalted(); round++) {
-        long roundCost = probingCost.values().stream().mapToLong(Long::longValue).sum();
+        // Another round of probes needs a last one after it. But the first round ran before the JIT
+        // had
+        // compiled the optimiser, and a single method is soon compiled again.
+        long needed =
+            probingCost.values().stream().mapToLong(Long::longValue).sum()
+                * (round == 2 || probingCost.size() == 1 ? 1 : 2);
         probingCost.clear();
         outOfRounds = round >= MAX_ROUNDS;
-        outOfTime =
-            round > 1 && (deadline - System.nanoTime() < 2 * roundCost || budget.left() <= 0);
+        outOfTime = round > 1 && (deadline - System.nanoTime() < needed || budget.left() <= 0);
         if (!round()) {
           break;
         }
