@@ -1,11 +1,16 @@
 package programs.streams;
 
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.stream.Stream;
 
 /** Pipelines that no loop may replace. */
 final class LeftAlone {
   private LeftAlone() {}
+
+  static Object alreadySorted(NavigableSet<Integer> c, Witness w) {
+    return c.stream().peek(w::see).sorted().peek(w::see).toList();
+  }
 
   static Object twice(List<Integer> c, Witness w) {
     Stream<Integer> s = c.stream().map(w::see);

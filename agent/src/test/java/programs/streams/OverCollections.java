@@ -87,6 +87,28 @@ final class OverCollections {
     return c.stream().peek(w::see).max(Comparator.comparing(x -> x % 3));
   }
 
+  static Object composedOrder(List<Integer> c, Witness w) {
+    return c.stream()
+        .peek(w::see)
+        .min(
+            Comparator.<Integer, Integer>comparing(x -> w.see(x) % 2)
+                .thenComparing(x -> -w.see(x))
+                .reversed());
+  }
+
+  static Object summing(List<Integer> c, Witness w) {
+    return c.stream().map(w::see).collect(Collectors.summingLong(x -> w.see(x)));
+  }
+
+  static Object surpriseWhileBuilding(List<Integer> c, Witness w) {
+    return c.stream()
+        .map(w::see)
+        .skip(Shapes.of(w.amount() + 3).size().width() - 2)
+        .peek(w::see)
+        .limit(c.stream().filter(x -> w.see(x) > 2).count())
+        .toList();
+  }
+
   static Object reduce(List<Integer> c, Witness w) {
     return c.stream().reduce((a, b) -> w.see(b));
   }

@@ -3,11 +3,13 @@ package programs.streams;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -15,6 +17,8 @@ import java.util.LinkedHashSet;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -87,6 +91,37 @@ public final class Pipelines {
       Map<Integer, Integer> map = new HashMap<>();
       SOME.forEach(key -> map.put(key, key * 10));
       return new Object[] {map, new HashMap<>(), new LinkedHashMap<>(map), new TreeMap<>(map)};
+    } else if (type == Deque.class) {
+      Deque<Integer> wrapped = new ArrayDeque<>(SOME.subList(2, 6));
+      wrapped.addFirst(2);
+      wrapped.addFirst(1);
+      return new Object[] {
+        new ArrayDeque<>(SOME),
+        wrapped,
+        new ArrayDeque<>(),
+        new LinkedList<>(SOME),
+        new LinkedList<>(),
+        new LinkedList<>(Arrays.asList(1, null))
+      };
+    } else if (type == NavigableSet.class) {
+      NavigableSet<Integer> reversed = new TreeSet<>(Comparator.reverseOrder());
+      reversed.addAll(SOME);
+      return new Object[] {
+        new TreeSet<>(SOME),
+        reversed,
+        new TreeSet<>(),
+        new TreeSet<>(SOME).descendingSet(),
+        new TreeSet<>(SOME).headSet(20)
+      };
+    } else if (type == NavigableMap.class) {
+      NavigableMap<Integer, Integer> map = new TreeMap<>();
+      SOME.forEach(key -> map.put(key, 100 - key));
+      return new Object[] {
+        map,
+        new TreeMap<>(),
+        new TreeMap<>(map).descendingMap(),
+        new TreeMap<>(map).tailMap(2, true)
+      };
     } else if (type == int[].class) {
       return new Object[] {new int[] {0, 1, 2, 3, Integer.MAX_VALUE}, new int[0], null};
     } else if (type == double[].class) {
@@ -127,6 +162,7 @@ public final class Pipelines {
     for (Class<?> type :
         List.of(
             OverCollections.class,
+            OverOthers.class,
             OverNumbers.class,
             InOrder.class,
             Nested.class,

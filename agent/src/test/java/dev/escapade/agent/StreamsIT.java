@@ -46,6 +46,7 @@ class StreamsIT {
             "already been operated upon");
     assertThat(fused.err().lines().filter(line -> line.startsWith("jdk ")))
         .containsExactly(
+            "jdk LeftAlone.alreadySorted",
             "jdk LeftAlone.closed",
             "jdk LeftAlone.inLoop",
             "jdk LeftAlone.limitAfterFlatMap",

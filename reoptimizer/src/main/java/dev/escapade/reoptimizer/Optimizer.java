@@ -104,12 +104,13 @@ public final class Optimizer {
           return labelled.complete(outcome);
         }
       }
-      if (original.nodes().stream()
-          .noneMatch(
-              node ->
-                  Declared.allocates(node)
-                      || node.op() instanceof Op.MonitorEnter
-                      || (node.isCall() && node.kind() == Kind.REF))) {
+      if (profile.focus().isEmpty()
+          && original.nodes().stream()
+              .noneMatch(
+                  node ->
+                      Declared.allocates(node)
+                          || node.op() instanceof Op.MonitorEnter
+                          || (node.isCall() && node.kind() == Kind.REF))) {
         return new Outcome(null, List.of(), null);
       }
       return optimize(original, false, profile, token, firstLine);

@@ -47,7 +47,8 @@ final class SingletonLambdas {
       if (block.successors().isEmpty()
           ? block.terminator().op() instanceof Op.Deoptimize
           : leaving.containsAll(block.successors())
-              && block.nodes().stream().noneMatch(node -> node.op() instanceof Op.Invoke)) {
+              && block.nodes().stream()
+                  .noneMatch(node -> node.op() instanceof Op.Invoke && node.mayThrow())) {
         leaving.add(block);
       }
     }

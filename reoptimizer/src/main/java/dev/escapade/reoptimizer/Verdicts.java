@@ -83,9 +83,11 @@ final class Verdicts {
           : Objects.requireNonNullElse(InstanceShape.obstacle(type), "the pass is disabled");
     }
     return site.op() instanceof Op.NewArray
-        ? "only arrays of one dimension and a constant length up to "
+        ? "only arrays of a constant length up to "
             + ArrayShape.MAX_LENGTH
-            + " are replaced"
+            + ", or "
+            + ArrayShape.MAX_BYTES
+            + " for bytes, are replaced"
         : "objects of its kind are not replaced";
   }
 }

@@ -126,7 +126,7 @@ public final class Summaries {
   }
 
   private Fate fate(Node call, MethodInfo target, int parameter, int depth) {
-    if (depth == 0 || target.name().equals("getClass")) {
+    if (depth == 0 || target.name().equals("getClass") || Primitives.isCalledBy(call)) {
       return new Fate.Spared();
     }
     // The cache holds a number, not a node that would keep the callee's whole graph alive.
@@ -240,12 +240,11 @@ public final class Summaries {
     }
     MethodInfo target = Declared.target(node);
     if (target == null || depth == 0) {
-      return Declared.isArrayClone(node);
+      return Declared.isArrayClone(node) || Primitives.isPlainAccess(node);
     }
     String owner = target.owner().name();
     if (QUIET_CLASSES.contains(owner)
         || Declared.isBox(owner)
-        || isPlainAccess(target)
         || QUIET_METHODS.contains(owner + "." + target.name())
         || (TEXT_CLASSES.contains(owner) && takesOnlyData(target.descriptor()))) {
       return true;
@@ -265,12 +264,6 @@ public final class Summaries {
                           (cold.isCold(each.block()) && !(each.op() instanceof Op.Catch))
                               || isQuiet(each, depth - 1));
             });
-  }
-
-  /** Whether a method reads or writes memory for a buffer, with no ordering. */
-  private static boolean isPlainAccess(MethodInfo method) {
-    return method.owner().name().equals("jdk/internal/misc/ScopedMemoryAccess")
-        && method.name().endsWith("Unaligned");
   }
 
   private static boolean takesOnlyData(String descriptor) {

@@ -3,6 +3,7 @@ package dev.escapade.guards.link;
 import static java.lang.invoke.MethodType.methodType;
 
 import dev.escapade.guards.jdk.Internals;
+import java.io.Serializable;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -32,7 +33,8 @@ public final class StoredLambdas {
           "Integer",
           "Long",
           "Float",
-          "Double");
+          "Double",
+          "invoke/SerializedLambda");
 
   private static final Class<?> POOL = Internals.type("jdk.internal.reflect.ConstantPool");
   private static final MethodHandle POOL_OF =
@@ -67,7 +69,8 @@ public final class StoredLambdas {
 
   private static String describe(Class<?> type) {
     int mark = type.getName().lastIndexOf(MARK);
-    if (mark < 0 || type.getInterfaces().length != 1) {
+    Class<?>[] faces = type.getInterfaces();
+    if (mark < 0 || !(faces.length == 1 || (faces.length == 2 && faces[1] == Serializable.class))) {
       return "";
     }
     String host = type.getName().substring(0, mark).replace('.', '/');
@@ -91,7 +94,7 @@ public final class StoredLambdas {
     } catch (Throwable e) {
       throw Internals.rethrow(e);
     }
-    String face = type.getInterfaces()[0].getName().replace('.', '/');
+    String face = faces[0].getName().replace('.', '/');
     return bodies.size() == 1
         ? host + "." + face + "." + bodies.iterator().next() + captures.size()
         : "";

@@ -30,7 +30,8 @@ enum PlantedBug {
   ESCAPED_FIELDS_ARE_READ_FROM_VARIABLES(
       "escapes", "shape.InstanceShape", "isFrozen", returns(true)),
   TWO_NAMES_SHARE_A_VIRTUAL_OBJECT(
-      "merges", "scalar.WebAnalysis", "shared", answers("allowsCopies", true)),
+      "merges", "scalar.Demands", "sharing", answers("disturbs", false)),
+  TWINS_ARE_FORGOTTEN_AT_THE_NEXT_BLOCK("merges", "scalar.Twins", "addAll", answers("test", false)),
   BOXES_HAVE_NO_CACHE("boxes", "shape.BoxShape", "hasCache", returns(false)),
   ARRAY_STORES_ARE_NOT_CHECKED("arrays", "shape.ArrayShape", "checksStores", returns(false)),
   CLASS_INITIALISERS_ARE_SKIPPED("initialisers", "ops.Initialization", "matters", returns(false)),

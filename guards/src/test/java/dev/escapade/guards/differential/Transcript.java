@@ -158,7 +158,7 @@ final class Transcript implements Env.Observer {
       } catch (java.util.ConcurrentModificationException stale) {
         parts.add(new Plain("stale"));
       }
-    } else if (value instanceof Comparable<?>) {
+    } else if (value instanceof Comparable<?> || value instanceof Number) {
       parts.add(new Plain(value));
     }
     return parts;

@@ -3,16 +3,27 @@ package dev.escapade.guards.rewrite;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapade.analysis.ir.Position;
+import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.guards.LinkedRewrite.Receivers;
 import dev.escapade.guards.rewrite.SideBySide.Program;
 import dev.escapade.reoptimizer.Decision;
 import dev.escapade.reoptimizer.Focus;
 import dev.escapade.reoptimizer.Link;
 import dev.escapade.reoptimizer.Profile;
+import dev.escapade.reoptimizer.Rewrite;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.LineNumberNode;
+import org.objectweb.asm.tree.MethodNode;
 
 class FocusTest {
   /** A profile with samples, in which every site is made and escapes this often. */
@@ -328,5 +339,132 @@ class FocusTest {
 
     SideBySide common = SideBySide.of(Sometimes.class, hot(focus, 1000, 990));
     assertThat(verdicts(common, Sometimes.Event.class)).containsExactly(Decision.Verdict.KEPT);
+  }
+
+  public static class Largest implements Program {
+    private final List<Integer> numbers = new ArrayList<>(List.of(3, 9, 4));
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long sum = 0;
+      for (int i = 0; i < n; i++) {
+        sum += Collections.max(n == 2 ? new ArrayList<Integer>() : numbers);
+      }
+      return sum;
+    }
+  }
+
+  /** Samples of one type at every line of these methods, which are given with their classes. */
+  static Focus throughout(String type, Map<Class<?>, String> methods) throws Exception {
+    Map<Focus.Site, Double> shares = new HashMap<>();
+    for (Map.Entry<Class<?>, String> each : methods.entrySet()) {
+      ClassNode code = new ClassNode();
+      new ClassReader(each.getKey().getName()).accept(code, 0);
+      for (MethodNode method : code.methods) {
+        for (AbstractInsnNode instruction : method.instructions) {
+          if (method.name.equals(each.getValue()) && instruction instanceof LineNumberNode at) {
+            shares.put(new Focus.Site(each.getKey().getName(), method.name, at.line, type), 0.5);
+          }
+        }
+      }
+    }
+    return new Focus(shares);
+  }
+
+  /** A profile with samples, in which every call goes to these classes of the JDK. */
+  private static Profile withReceivers(Focus focus, String... classes) {
+    List<ClassInfo> receivers = Arrays.stream(classes).map(SideBySide::jdkClass).toList();
+    return new Profile() {
+      @Override
+      public Receivers receivers(String site) {
+        return site.endsWith("!") ? null : new Receivers(receivers, true);
+      }
+
+      @Override
+      public Focus focus() {
+        return focus;
+      }
+
+      @Override
+      public boolean isHot() {
+        return true;
+      }
+    };
+  }
+
+  @Test
+  void anObjectThatLivesAndDiesInsideTheJdkGoesIfItWasSampled() throws Exception {
+    Focus focus =
+        throughout(
+            "java.util.ArrayList$Itr",
+            Map.of(Largest.class, "run", Collections.class, "max", ArrayList.class, "iterator"));
+
+    SideBySide.of(Largest.class, withReceivers(focus, "java/util/ArrayList"))
+        .behavesTheSame(1, 2)
+        .allocatesAtMost(0.01, 1000);
+  }
+
+  /** Each unit but one leads to much code, as the units of {@code java.time} do. */
+  public static class Units implements Program {
+    record Amount(long value) {
+      Amount mixed() {
+        return new Amount(
+            ((value * 31 + 1) ^ (value >>> 3)) * 5 + ((value * 17 - 3) ^ (value >> 7)) * 3);
+      }
+
+      Amount much() {
+        return mixed().mixed().mixed().mixed().mixed().mixed();
+      }
+
+      Amount more() {
+        return much().much().much().much();
+      }
+
+      Amount in(int unit) {
+        return switch (unit) {
+          case 1 -> more();
+          case 2 -> more().much();
+          case 3 -> more().more();
+          default -> new Amount(value + 1);
+        };
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long sum = 0;
+      for (int i = 0; i < n; i++) {
+        sum += new Amount(i).in(n).value();
+      }
+      return sum;
+    }
+  }
+
+  @Test
+  void branchesThatNothingHasSeenToRunAreProbedRatherThanExplored() throws Exception {
+    Focus focus = throughout(Units.Amount.class.getName(), Map.of(Units.class, "run"));
+    Profile probing =
+        new Profile() {
+          @Override
+          public Receivers receivers(String site) {
+            return null;
+          }
+
+          @Override
+          public Focus focus() {
+            return focus;
+          }
+
+          @Override
+          public boolean probing() {
+            return true;
+          }
+        };
+
+    Rewrite rewrite =
+        SideBySide.of(Units.class, probing).behavesTheSame(1, 2, 3, 9).rewriteOf("run");
+
+    assertThat(rewrite.probes()).isNotEmpty();
+    assertThat(rewrite.code().instructions.size()).isLessThan(1_000);
   }
 }

@@ -1,10 +1,16 @@
 package dev.escapade.guards.rewrite;
 
 import dev.escapade.guards.rewrite.SideBySide.Program;
+import dev.escapade.reoptimizer.Focus;
+import java.io.Serializable;
+import java.util.Comparator;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.RandomAccess;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 
 /** Boxes, lambdas, arrays and the copies that enums hand out. */
@@ -199,5 +205,99 @@ class ModelTest {
         .behavesTheSame(3, 4, 7)
         .allocatesAtMost(0.01, 1000)
         .survivesSwitchOff(3);
+  }
+
+  public static class Composed implements Program {
+    record Person(String name, long age) {}
+
+    private final Person[] people = {
+      new Person("a", 1500), new Person("b", 1500), new Person(null, 1500), new Person("a", 3000)
+    };
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      for (int i = 0; i < n; i++) {
+        long least = 1000L * i;
+        Predicate<Person> old = (Predicate<Person> & Serializable) person -> person.age > least;
+        Predicate<Person> young = old.negate();
+        Comparator<Person> order = Comparator.comparing(Person::age).thenComparing(Person::name);
+        total =
+            total * 3
+                + (old instanceof Serializable ? 1 : 0)
+                + (young instanceof Serializable ? 2 : 0);
+        total += young.test(people[3]) ? 4 : order.compare(people[i % 2], people[n == 3 ? 2 : 3]);
+        if (i == 1) {
+          out.accept(old instanceof RandomAccess);
+          out.accept(old);
+        }
+      }
+      return total;
+    }
+  }
+
+  @Test
+  void serialisableLambdasAndDefaultMethodsAreNoObstacle() throws Exception {
+    SideBySide.of(Composed.class, FocusTest.hot(Focus.NONE, -1, -1))
+        .behavesTheSame(3, 6)
+        .allocatesAtMost(0.01, 1000)
+        .survivesSwitchOff(4);
+  }
+
+  public static class Marked implements Program {
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      LongSupplier marked = (LongSupplier & RandomAccess) () -> n;
+      return marked instanceof RandomAccess ? marked.getAsLong() : -1;
+    }
+  }
+
+  @Test
+  void aLambdaKeepsItsMarkers() throws Exception {
+    SideBySide.of(Marked.class).behavesTheSame(2);
+  }
+
+  public static class ClonesAndMatrices implements Program {
+    record Vector(double[] parts) {
+      Vector {
+        parts = parts.clone();
+      }
+
+      Vector twice() {
+        double[] doubled = new double[parts.length];
+        for (int i = 0; i < doubled.length; i++) {
+          doubled[i] = 2 * parts[i];
+        }
+        return new Vector(doubled);
+      }
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      for (int i = 0; i < n; i++) {
+        double[] parts = {i, 2, 3};
+        Vector vector = new Vector(parts);
+        parts[0] = -1;
+        long[][] matrix = new long[2][3];
+        matrix[0][1] = i;
+        matrix[1][n == 2 ? 3 : 1] += 5;
+        if (i == 3) {
+          out.accept(matrix);
+          out.accept(matrix[1]);
+        }
+        total += (long) (vector.twice().parts[0] + parts[0]) + matrix[0][1] * matrix[1][1];
+      }
+      Object[] names = new String[] {"a"}.clone();
+      names[0] = n == 1 ? (Object) n : "b";
+      return total;
+    }
+  }
+
+  @Test
+  void clonesAndMatricesOfAConstantSizeGoToo() throws Exception {
+    SideBySide.of(ClonesAndMatrices.class, FocusTest.hot(Focus.NONE, 1_000, 1))
+        .behavesTheSame(0, 1, 2, 6)
+        .allocatesAtMost(0.01, 1000);
   }
 }

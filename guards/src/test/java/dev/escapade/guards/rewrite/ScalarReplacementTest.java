@@ -333,4 +333,45 @@ class ScalarReplacementTest {
         .singleElement()
         .matches(each -> each.reason().equals("it has a finalizer"));
   }
+
+  public static class TwoNames implements Program {
+    static final class Mark {
+      int value;
+
+      Mark(int value) {
+        this.value = value;
+      }
+    }
+
+    @Override
+    @SuppressWarnings({"ReferenceEquality"})
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      Mark least = new Mark(n);
+      Mark most = least;
+      for (int i = 0; i < n; i++) {
+        Mark next = new Mark(i * 7 % 5 + i % 2 * n);
+        least = next.value <= least.value || i % 3 == 0 ? next : least;
+        most = next.value >= most.value || i % 4 == 0 ? next : most;
+        if (i == 4 || i == 12) {
+          out.accept(least);
+          out.accept(most);
+        } else if (i == 6) {
+          out.accept(next);
+        }
+        total = total * 5 + (least == most ? 1 : 0) + (next == most ? 2 : 0) + least.value;
+      }
+      out.accept(most);
+      out.accept(least);
+      return total;
+    }
+  }
+
+  @Test
+  void anObjectUnderTwoNamesStaysVirtualAndOneObject() throws Exception {
+    SideBySide.of(TwoNames.class)
+        .behavesTheSame(0, 1, 5, 7, 8, 13, 14)
+        .allocatesAtMost(0.01, 1000)
+        .survivesSwitchOff(13);
+  }
 }

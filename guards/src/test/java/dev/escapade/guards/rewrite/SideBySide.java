@@ -155,6 +155,10 @@ public final class SideBySide {
     return this;
   }
 
+  static ClassInfo jdkClass(String name) {
+    return Objects.requireNonNull(JDK.find(name), name);
+  }
+
   public List<Decision> decisions() {
     return decisions;
   }

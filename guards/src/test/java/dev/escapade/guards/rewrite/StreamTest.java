@@ -1,7 +1,9 @@
 package dev.escapade.guards.rewrite;
 
 import dev.escapade.guards.rewrite.SideBySide.Program;
+import dev.escapade.reoptimizer.Focus;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -97,6 +99,38 @@ class StreamTest {
     SideBySide.of(Areas.class)
         .behavesTheSame(0, 1, 5)
         .survivesSwitchOff(3)
+        .allocatesAtMost(0.01, 1000);
+  }
+
+  public static class Ordered implements Program {
+    record Item(int id, long cents) {}
+
+    private final List<Item> items =
+        new ArrayList<>(List.of(new Item(1, 700), new Item(2, 900), new Item(3, 800)));
+
+    private static Comparator<Item> order(int round, Consumer<Object> out) {
+      if (round == 1) {
+        out.accept("half built");
+      }
+      return Comparator.comparing(Item::cents);
+    }
+
+    @Override
+    public long run(int n, Consumer<Object> out) {
+      long total = 0;
+      for (int i = 0; i < n; i++) {
+        int least = i % 3;
+        total += items.stream().filter(item -> item.id > least).max(order(i, out)).orElseThrow().id;
+      }
+      return total;
+    }
+  }
+
+  @Test
+  void aCallWhileThePipelineIsHalfBuiltIsInlinedAndCanDeoptimise() throws Exception {
+    SideBySide.of(Ordered.class, FocusTest.hot(Focus.NONE, -1, -1))
+        .behavesTheSame(0, 4)
+        .survivesSwitchOff(4)
         .allocatesAtMost(0.01, 1000);
   }
 }

@@ -18,6 +18,9 @@ import java.util.Objects;
 final class BodyChoice {
   private static final int MAX_RECURSION = 2;
 
+  /** Each link of {@code f.andThen(g).andThen(h)} runs the same body. */
+  private static final int MAX_COMPOSITION = 4;
+
   private BodyChoice() {}
 
   /**
@@ -40,7 +43,7 @@ final class BodyChoice {
       throw new Refusal("hands out a lambda whose identity would change");
     } else if (nesting(call) >= Inliner.MAX_DEPTH) {
       throw new Refusal("is more than " + Inliner.MAX_DEPTH + " calls deep");
-    } else if (lambda != null) {
+    } else if (lambda != null && method == null) {
       return LambdaBridge.of(
           (LambdaShape) Objects.requireNonNull(attempt.shapes().of(lambda)), host(lambda));
     } else if (RecordBridge.models(call.op())) {
@@ -58,10 +61,18 @@ final class BodyChoice {
             .bridge(method, arguments, wantsResult, active, Inliner.isVirtual(call), inLoop);
     if (bridge != null) {
       return bridge;
-    } else if (active >= (target.receivers().isEmpty() ? 1 : MAX_RECURSION)) {
+    } else if (active >= copies(call, target)) {
       throw new Refusal("is recursive");
     }
     return attempt.knowledge().callees().require(method);
+  }
+
+  /** How often a method may be inlined into itself. A test of the receiver bounds the recursion. */
+  private static int copies(Node call, Dispatch.Target target) {
+    if (target.lambda() != null || Objects.requireNonNull(call.resume()).frame().generated()) {
+      return MAX_COMPOSITION;
+    }
+    return target.receivers().isEmpty() ? 1 : MAX_RECURSION;
   }
 
   private static int nesting(Node call) {

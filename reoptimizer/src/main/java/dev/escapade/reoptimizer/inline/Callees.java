@@ -44,11 +44,13 @@ public final class Callees {
           "java/util",
           "java/util/function",
           "java/util/concurrent",
+          "java/util/concurrent/atomic",
           "java/util/regex",
           "java/math",
           "java/time",
           "java/time/chrono",
           "java/time/temporal",
+          "java/time/zone",
           "java/nio",
           "java/awt/geom",
           "jdk/internal/util");
@@ -225,6 +227,7 @@ public final class Callees {
     return settings.enabled("inline-jdk")
         && (JDK_PACKAGES.contains(method.owner().packageName())
             || JDK_CLASSES.contains(owner)
+            || owner.startsWith("java/util/stream/Collectors")
             || Declared.isBox(owner))
         && (!method.isIntrinsic() || replaceable)
         && !method.isCallerSensitive()

@@ -18,7 +18,8 @@ record Dispatch(List<Target> targets, boolean complete, boolean inferred) {
    *
    * @param method what runs, or null for generated code
    * @param receivers the exact classes that select it; empty if no class needs testing
-   * @param lambda the node that makes the receiver, if the body is a lambda's
+   * @param lambda the node that makes the receiver, if that is a lambda; with a {@code method},
+   *     that is a default method of its interface
    * @param stored that lambda's name, if it is made elsewhere and comes from the heap
    */
   record Target(

@@ -3,6 +3,7 @@ package dev.escapade.reoptimizer.inline;
 import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.escape.Escape;
 import dev.escapade.analysis.escape.Fate;
+import dev.escapade.analysis.escape.Primitives;
 import dev.escapade.analysis.escape.Summaries;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
@@ -18,6 +19,7 @@ import dev.escapade.reoptimizer.guard.GuardPruning;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
 import dev.escapade.reoptimizer.shape.InstanceShape;
+import dev.escapade.reoptimizer.shape.LambdaShape;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
 import dev.escapade.reoptimizer.simplify.Simplifier;
@@ -65,12 +67,17 @@ public final class Inliner {
   private final Summaries summaries;
   private final Probes probes;
   private final Results results;
+  private final JdkGarbage garbage;
 
   private final Map<Resume.Frame, Receivers.Self> selves = new HashMap<>();
   private final Set<Node> stuck = new HashSet<>();
   private final Set<Node> fallbacks = new HashSet<>();
 
   private final Map<Node, List<Integer>> carried = new HashMap<>();
+
+  /** The calls whose receivers are being probed, unless those turn out to be made right here. */
+  private final Set<Node> awaiting = new HashSet<>();
+
   private final Set<Node> fed = new HashSet<>();
   private Set<Node> feeders = Set.of();
   private Flow flow;
@@ -86,6 +93,7 @@ public final class Inliner {
     this.graph = attempt.graph();
     this.probes = new Probes(attempt);
     this.results = new Results(attempt);
+    this.garbage = new JdkGarbage(attempt, results);
 
     this.summaries = attempt.knowledge().summaries();
   }
@@ -144,11 +152,10 @@ public final class Inliner {
         attempt.giveUp(
             call, Escape.at(call, "it was not sampled, so it is rare or the JIT removes it"));
       }
-      if (call.isCall()) {
-        call.setResume(null, List.of());
-      }
     }
     probes.dropIdle();
+    probes.askAhead();
+    graph.nodes().stream().filter(Node::isCall).forEach(call -> call.setResume(null, List.of()));
   }
 
   /** Says whether anything changed. */
@@ -238,6 +245,7 @@ public final class Inliner {
         && node.isCall()
         && !stuck.contains(node)
         && !fallbacks.contains(node)
+        && !(awaiting.contains(node) && !attempt.pursues(node.input(0)))
         && !outlook.fates.isCold(node.block());
   }
 
@@ -249,7 +257,7 @@ public final class Inliner {
       return !invoke.member().name().equals("<init>")
           && !Declared.allocates(node)
           && !(attempt.shapes().of(node) instanceof ViewShape)
-          && (!carried(node).isEmpty() || wantsResult(node));
+          && (!carried(node).isEmpty() || wantsResult(node) || makesGarbage(node));
     }
     return attempt.pursues(node)
         ? node.op() instanceof Op.Construct && interest.wants(node)
@@ -268,11 +276,15 @@ public final class Inliner {
   }
 
   private List<Integer> findCarried(Node call) {
+    if (Primitives.isPlainAccess(call) || Primitives.isArrayCopy(call)) {
+      // Scalar replacement deals with it.
+      return List.of();
+    }
     List<Integer> carried = new ArrayList<>();
     for (int i = 0; i < call.operands().size(); i++) {
       for (Node object : flow.objects(call.input(i))) {
         Shape shape = Objects.requireNonNull(attempt.shapes().of(object));
-        if (shape.allocates()
+        if ((shape.allocates() || (shape instanceof LambdaShape lambda && lambda.boxesResult()))
             && Shapes.action(shape, call, i).equals(Action.ESCAPE)
             && !carried.contains(i)
             && (interest.wants(object) || interest.leadsToSample(call))) {
@@ -288,6 +300,12 @@ public final class Inliner {
         && attempt.mayInlineForResult(call.position())
         && outlook.fates.of(call) instanceof Fate.Spared
         && interest.wantsWhatIsMadeBy(call);
+  }
+
+  private boolean makesGarbage(Node call) {
+    return attempt.mayInlineForResult(call.position())
+        && garbage.mayBeMadeBy(call)
+        && interest.leadsToSample(call);
   }
 
   private boolean inlineVirtual(Set<Node> calls, Set<Node> certain, Set<Node> unknown) {
@@ -314,10 +332,11 @@ public final class Inliner {
           && !carried(call).contains(0)) {
         if (!carried(call).isEmpty()
             || feeders.contains(call)
+            || makesGarbage(call)
             || (attempt.profile().focus().passes(call.position())
                 && results.mayReturnFresh(call, resolved))) {
           probes.askForReceivers(call);
-          fallbacks.add(call);
+          awaiting.add(call);
           pending.add(call);
         }
       } else {
@@ -378,9 +397,10 @@ public final class Inliner {
               ? dispatch.complete()
                   && dispatch.targets().size() == 1
                   && results.mayBeginPipeline(method)
-              : call.op() instanceof Op.Invoke
-                  && wantsResult(call)
-                  && results.isWorthInlining(method);
+              : (call.op() instanceof Op.Invoke
+                      && wantsResult(call)
+                      && results.isWorthInlining(method))
+                  || (makesGarbage(call) && garbage.isMadeBy(target));
       try {
         if (spares || fresh || (dispatch.targets().size() > 1 && carried.isEmpty())) {
           bodies.put(

@@ -1,12 +1,14 @@
 package dev.escapade.reoptimizer.inline;
 
 import dev.escapade.analysis.ir.Block;
+import dev.escapade.analysis.ir.ColdBlocks;
 import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Member;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.analysis.ir.Position;
 import dev.escapade.analysis.ir.Resume;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Attempt;
@@ -37,6 +39,7 @@ final class Probes {
   private final Graph graph;
   private final Profile profile;
   private final boolean isLarge;
+  private final Speculation speculation;
   private boolean askedAboutAll;
   private final Set<Map.Entry<Node, String>> asked = new HashSet<>();
   private int doubtful;
@@ -47,6 +50,7 @@ final class Probes {
     this.graph = attempt.graph();
     this.profile = attempt.profile();
     this.isLarge = graph.size() > LARGE_METHOD;
+    this.speculation = new Speculation(profile, at -> seen(at) != null);
   }
 
   void askForReceivers(Node call) {
@@ -100,7 +104,7 @@ final class Probes {
 
   private void askWhetherItRuns(Node call) {
     if (profile.probing() && seen(call) == null) {
-      ask(call, reachKey(call), graph.constant(""));
+      ask(call, reachKey(call.position()), graph.constant(""));
     }
   }
 
@@ -115,7 +119,8 @@ final class Probes {
         && (isLarge || (isArm(call) && size(call) > LARGE_CALLEE))) {
       askAboutAll();
       return true;
-    } else if (attempt.growth() > 2 * SMALL_GROWTH && isArm(call) && size(call) > LARGE_CALLEE) {
+    } else if ((attempt.growth() > 2 * SMALL_GROWTH && isArm(call) && size(call) > LARGE_CALLEE)
+        || !speculation.admits(call, size(call))) {
       askWhetherItRuns(call);
       doubtful += SMALL_GROWTH;
       return true;
@@ -170,12 +175,29 @@ final class Probes {
     }
   }
 
-  private Profile.@Nullable Receivers seen(Node call) {
-    Profile.Receivers seen = profile.receivers(reachKey(call));
-    return seen != null ? seen : profile.receivers(call.position().key());
+  /** If there is a round of probes anyway, lets it also settle the branches that come up later. */
+  void askAhead() {
+    List<Node> nodes = graph.nodes();
+    if (nodes.stream().anyMatch(node -> node.op() instanceof Synthetic.Probe)) {
+      ColdBlocks cold = graph.flow().cold();
+      for (Node call : nodes) {
+        if (call.isCall() && !cold.isCold(call.block()) && speculation.isInDoubt(call)) {
+          askWhetherItRuns(call);
+        }
+      }
+    }
   }
 
-  private static String reachKey(Node call) {
-    return new Synthetic.Probe(call.position().key()).reach().site();
+  private Profile.@Nullable Receivers seen(Node call) {
+    return seen(call.position());
+  }
+
+  private Profile.@Nullable Receivers seen(Position call) {
+    Profile.Receivers seen = profile.receivers(reachKey(call));
+    return seen != null ? seen : profile.receivers(call.key());
+  }
+
+  private static String reachKey(Position call) {
+    return new Synthetic.Probe(call.key()).reach().site();
   }
 }

@@ -85,12 +85,14 @@ final class Receivers {
     }
     for (Node source : self != null ? Set.<Node>of() : flow.sources(call.input(0))) {
       if (attempt.shapes().of(source) instanceof LambdaShape lambda) {
-        boolean usable = lambda.implementsMethod(member) && attempt.pursues(source);
+        MethodInfo inherited = lambda.defaultMethod(member);
+        boolean usable =
+            (inherited != null || lambda.implementsMethod(member)) && attempt.pursues(source);
         if (usable
             && targets.stream()
                 .noneMatch(
                     known -> known.lambda() != null && known.lambda().op().equals(source.op()))) {
-          targets.add(new Dispatch.Target(null, List.of(), source));
+          targets.add(new Dispatch.Target(inherited, List.of(), source));
         }
         // A lambda that has been in the heap is no longer recognised.
         complete &= usable && source.equals(call.input(0));
@@ -106,8 +108,8 @@ final class Receivers {
       Node maker = targets.size() < MAX_TARGETS ? StoredLambda.find(attempt, name) : null;
       if (maker != null
           && attempt.shapes().of(maker) instanceof LambdaShape lambda
-          && lambda.implementsMethod(member)) {
-        targets.add(new Dispatch.Target(null, List.of(), maker, name));
+          && (lambda.implementsMethod(member) || lambda.defaultMethod(member) != null)) {
+        targets.add(new Dispatch.Target(lambda.defaultMethod(member), List.of(), maker, name));
       } else {
         complete = false;
       }

@@ -97,7 +97,14 @@ final class Results {
     return false;
   }
 
-  private boolean returnsSample(Node call) {
+  /** Whether a call is to one of the JDK's interfaces for lambdas. */
+  static boolean isFunction(Member called) {
+    return called.owner().startsWith("java/util/function/")
+        || called.owner().equals("java/util/Comparator");
+  }
+
+  /** Whether the result of a call may be an object that was sampled on its line. */
+  boolean returnsSample(Node call) {
     Member member = Objects.requireNonNull(Declared.member(call));
     if (focus.isEmpty() || !focus.passes(call.position())) {
       return false;
@@ -105,6 +112,10 @@ final class Results {
     MethodInfo target = Declared.target(call);
     if (target != null) {
       return focus.passes(target) && returnsFresh(target);
+    }
+    if (isFunction(member) && call.position().context().isPlatform()) {
+      // The JDK passes on what a function returns, and the frame that boxes it is hidden.
+      return true;
     }
     return focus.owners(member.name()).stream()
         .map(owner -> call.position().context().loader().find(owner.replace('.', '/')))

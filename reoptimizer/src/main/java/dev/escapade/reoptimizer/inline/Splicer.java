@@ -16,6 +16,7 @@ import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.Assumption;
 import dev.escapade.reoptimizer.ops.Cut;
 import dev.escapade.reoptimizer.ops.Synthetic;
+import dev.escapade.reoptimizer.shape.LambdaShape;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -110,6 +111,12 @@ final class Splicer {
       if (stored != null) {
         assume(site.context().loader(), site.context());
       }
+      if (target.method() != null) {
+        // The interface decides which default method runs.
+        assume(
+            site.context().loader(),
+            Objects.requireNonNull(new LambdaShape(site).type().resolve()));
+      }
       Op test =
           stored == null
               ? new Synthetic.IsLambda(site.site())
@@ -137,7 +144,7 @@ final class Splicer {
     List<Node> arguments = new ArrayList<>(operands);
     MethodInfo method = target.method();
     Node lambda = target.lambda();
-    if (lambda != null) {
+    if (lambda != null && method == null) {
       Node receiver = arguments.remove(0);
       Op.Dynamic site = (Op.Dynamic) lambda.op();
       Type[] captured = Type.getArgumentTypes(site.descriptor());
@@ -152,7 +159,7 @@ final class Splicer {
       arguments.add(0, cut.add(new Synthetic.Allocate(method.owner()), Kind.REF, List.of()));
     } else if (method != null && method.isStatic()) {
       cut.add(new Op.Initialize(TypeRef.of(method.owner())), Kind.VOID, List.of());
-    } else if (method != null && target.receivers().isEmpty()) {
+    } else if (method != null && lambda == null && target.receivers().isEmpty()) {
       cut.add(new Op.NullCheck(), Kind.VOID, operands.subList(0, 1));
     }
     Resume.Frame frame =

@@ -23,20 +23,6 @@ import org.objectweb.asm.tree.MethodNode;
 final class StoredLambda {
   private StoredLambda() {}
 
-  /** The name that linkage derives from the class of this expression's objects. */
-  static String nameOf(LambdaShape lambda) {
-    Handle body = lambda.handle();
-    return lambda.site().context().name()
-        + "."
-        + lambda.type().name()
-        + "."
-        + body.getOwner()
-        + "."
-        + body.getName()
-        + body.getDesc()
-        + lambda.slots().size();
-  }
-
   /**
    * A node that makes lambdas of this name, or null unless all such nodes of the class do the same.
    */
@@ -48,7 +34,7 @@ final class StoredLambda {
             .owner()
             .loader()
             .find(name.substring(0, Math.max(0, name.indexOf('.'))));
-    if (host == null || host.isPlatform() || !attempt.settings().inlinable().test(host)) {
+    if (host == null || !(host.isPlatform() || attempt.settings().inlinable().test(host))) {
       return null;
     }
     Set<String> kinds = new HashSet<>();
@@ -74,7 +60,7 @@ final class StoredLambda {
             .filter(
                 node ->
                     attempt.shapes().of(node) instanceof LambdaShape lambda
-                        && nameOf(lambda).equals(name))
+                        && lambda.name().equals(name))
             .findFirst()
             .orElse(null);
   }

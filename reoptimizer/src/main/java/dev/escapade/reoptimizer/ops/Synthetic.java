@@ -25,6 +25,12 @@ public sealed interface Synthetic extends Op.Extension {
     }
   }
 
+  /**
+   * A call without effect that cannot throw. Scalar replacement moves it to where its result is
+   * used.
+   */
+  record Deferred(Op.Invoke call) implements Synthetic {}
+
   /** An object with these fields set from the inputs and the rest zero. */
   record Materialize(ClassInfo type, List<FieldInfo> fields) implements Synthetic {}
 

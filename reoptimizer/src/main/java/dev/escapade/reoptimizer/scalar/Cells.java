@@ -5,6 +5,7 @@ import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
+import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.Variable;
 import dev.escapade.reoptimizer.ops.Cursor;
 import dev.escapade.reoptimizer.ops.Narrowing;
@@ -14,23 +15,30 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 
 /**
  * The variables that stand for a web's values: for each a tag, which is 0 for a foreign object and
- * else 1 plus its shape; a reference, which is null while it is virtual; and each shape's slots.
+ * else 1 plus its shape; a reference, which is null while it is virtual; and each shape's slots. In
+ * a web with {@link Twins}, each also has a serial number, which is 0 for a foreign object.
  */
 final class Cells {
   private static final int TAG = -1;
   private static final int REFERENCE = -2;
+  private static final int SERIAL = -3;
 
   private final Graph graph;
   private final Web web;
   private final Map<Key, Variable> variables = new HashMap<>();
 
+  private final @Nullable Variable made;
+
   private record Key(Node value, int shape, int slot) {}
 
-  Cells(Graph graph, Web web) {
+  Cells(Graph graph, Web web, boolean hasTwins) {
+    this.made = hasTwins ? new Variable(Kind.LONG) : null;
     this.graph = graph;
     this.web = web;
   }
@@ -41,6 +49,23 @@ final class Cells {
 
   Variable reference(Node value) {
     return variables.computeIfAbsent(new Key(value, REFERENCE, 0), key -> new Variable(Kind.REF));
+  }
+
+  private Variable serial(Node value) {
+    return variables.computeIfAbsent(new Key(value, SERIAL, 0), key -> new Variable(Kind.LONG));
+  }
+
+  /** Goes on if two twins are the same one of the web's objects, else leaves. */
+  void requireSame(Cursor code, Node one, Node other, Block otherwise) {
+    Node serial = code.read(serial(one));
+    code.require(
+        Condition.NE, order(code, serial, graph.constant(0L)), graph.constant(0), otherwise);
+    code.require(
+        Condition.EQ, order(code, serial, code.read(serial(other))), graph.constant(0), otherwise);
+  }
+
+  private static Node order(Cursor code, Node left, Node right) {
+    return code.add(new Op.Arith(Opcodes.LCMP), Kind.INT, List.of(left, right));
   }
 
   Variable slot(Node value, int shape, int slot) {
@@ -60,6 +85,13 @@ final class Cells {
   void create(Cursor code, Node site, int shape, List<Node> initial) {
     code.write(tag(site), graph.constant(shape + 1));
     code.write(reference(site), graph.constant(null));
+    if (made != null) {
+      Node serial =
+          code.add(
+              new Op.Arith(Opcodes.LADD), Kind.LONG, List.of(code.read(made), graph.constant(1L)));
+      code.write(made, serial);
+      code.write(serial(site), serial);
+    }
     for (int slot = 0; slot < web.shapes().get(shape).slots().size(); slot++) {
       store(
           code,
@@ -81,6 +113,9 @@ final class Cells {
           boolean own = web.contains(input);
           writes.put(tag(phi), own ? code.read(tag(input)) : graph.constant(0));
           writes.put(reference(phi), own ? code.read(reference(input)) : input);
+          if (made != null) {
+            writes.put(serial(phi), own ? code.read(serial(input)) : graph.constant(0L));
+          }
           for (int shape = 0; shape < web.shapes().size(); shape++) {
             Shape model = web.shapes().get(shape);
             for (int slot = 0; slot < model.slots().size(); slot++) {
@@ -124,7 +159,7 @@ final class Cells {
       if ((states & which & States.virtual(shape)) != 0) {
         Block next = graph.newBlock();
         require(code, value, states, shape, States.virtual(shape), next);
-        allocate(code, value, shape, point.locks());
+        allocate(code, value, shape, point);
         code.jump(done);
         code.moveTo(next);
         states &= ~States.virtual(shape);
@@ -135,10 +170,20 @@ final class Cells {
   }
 
   /** Makes the real object, and takes the outermost lock that was elided on it. */
-  Node allocate(Cursor code, Node value, int shape, List<Node> locks) {
+  Node allocate(Cursor code, Node value, int shape, WebAnalysis.Point point) {
     Node object = make(code, value, shape);
     code.write(reference(value), object);
-    locks.stream()
+    for (Node twin : point.twins().of(value)) {
+      Block next = graph.newBlock();
+      code.require(
+          Condition.EQ,
+          order(code, code.read(serial(value)), code.read(serial(twin))),
+          graph.constant(0),
+          next);
+      code.write(reference(twin), object);
+      code.jump(next);
+    }
+    point.locks().stream()
         .filter(enter -> enter.input(0).equals(value))
         .findFirst()
         .ifPresent(enter -> code.addSafe(enter.op(), Kind.VOID, enter.position(), List.of(object)));

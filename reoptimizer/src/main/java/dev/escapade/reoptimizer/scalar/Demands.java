@@ -5,6 +5,7 @@ import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
+import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
@@ -16,15 +17,29 @@ import java.util.Map;
 
 /**
  * What the rest of the method still asks of each of a web's values. It is liveness in several
- * grades, and tells when a virtual object may go on under two names, as two copies that nothing can
- * tell apart.
+ * grades, and tells when a virtual object may go on under two names.
  */
 final class Demands {
   private static final int LIVE = 1;
   private static final int READS_STATE = 2;
   private static final int IDENTITY = 4;
   private static final int CHANGES = 8;
-  private static final int EVERYTHING = LIVE | READS_STATE | IDENTITY | CHANGES;
+  private static final int ESCAPES = LIVE | READS_STATE | IDENTITY | CHANGES;
+
+  /** The object is changed, locked or handed over while it is virtual. */
+  private static final int IN_PLACE = 16;
+
+  private static final int EVERYTHING = ESCAPES | IN_PLACE;
+
+  /** How a virtual object can go on under several names, from the cheapest way to the dearest. */
+  enum Sharing {
+    /** As copies that nothing can tell apart. */
+    COPIES,
+    /** As {@link Twins}. */
+    TWINS,
+    /** Only as a real object. */
+    REAL
+  }
 
   private final Map<Block, Map<Node, Integer>> atStart = new HashMap<>();
   private final Map<Node, Integer> overall = new HashMap<>();
@@ -52,7 +67,9 @@ final class Demands {
     if (user.op() instanceof Op.Deoptimize) {
       // Optimised code ends here, so no other copy can see what happens to this one later.
       return LIVE | READS_STATE | IDENTITY;
-    } else if (user.op() instanceof Op.MonitorEnter || user.op() instanceof Op.MonitorExit) {
+    } else if (user.op() instanceof Op.MonitorEnter
+        || user.op() instanceof Op.MonitorExit
+        || user.op() instanceof Synthetic.Release) {
       return EVERYTHING;
     }
     int demand = LIVE;
@@ -64,8 +81,11 @@ final class Demands {
         demand |= other.isNull() ? 0 : web.contains(other) ? IDENTITY : READS_STATE;
       } else if (action instanceof Action.Load load) {
         demand |= shape.isFrozen(load.slot()) ? 0 : READS_STATE;
-      } else if (user.op() instanceof Op.Field || user.op() instanceof Op.ArrayLoad) {
-        demand |= user.kind() == Kind.VOID ? EVERYTHING : READS_STATE;
+      } else if ((user.op() instanceof Op.Field || user.op() instanceof Op.ArrayLoad)
+          && user.kind() != Kind.VOID) {
+        demand |= READS_STATE;
+      } else if (action.equals(Action.ESCAPE)) {
+        demand |= ESCAPES;
       } else if (!(action instanceof Action.Constant
           || action instanceof Action.OwnClass
           || action.equals(Action.IGNORE)
@@ -96,19 +116,16 @@ final class Demands {
     return at(value, block) != 0;
   }
 
-  /**
-   * Whether a value can be copied into these phis of a block, and live on there too if it needs to.
-   */
-  boolean allowsCopies(Node value, List<Node> phis, Block block) {
+  /** How a value can go into these phis of a block, and live on there too if it needs to. */
+  Sharing sharing(Node value, List<Node> phis, Block block) {
     int earlier = at(value, block);
+    boolean shows = false;
     for (Node phi : phis) {
       int own = overall.getOrDefault(phi, 0);
-      if (disturbs(earlier, own) || disturbs(own, earlier)) {
-        return false;
-      }
+      shows |= disturbs(earlier, own) || disturbs(own, earlier);
       earlier |= own;
     }
-    return true;
+    return !shows ? Sharing.COPIES : (earlier & IN_PLACE) == 0 ? Sharing.TWINS : Sharing.REAL;
   }
 
   private static boolean disturbs(int one, int other) {

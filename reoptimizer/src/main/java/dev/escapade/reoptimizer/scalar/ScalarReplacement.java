@@ -84,6 +84,7 @@ public final class ScalarReplacement {
 
   private static void replaceAll(Attempt attempt, Set<Node> pending, boolean last) {
     Graph graph = attempt.graph();
+    Set<Node> tried = new HashSet<>();
     while (true) {
       attempt.spend();
       int known = graph.nodeBound();
@@ -109,9 +110,24 @@ public final class ScalarReplacement {
             .forEach(pending::add);
         continue;
       }
+      if (BulkAccesses.expand(graph, web, uses)) {
+        graph.clean();
+        continue;
+      }
       pending.removeAll(web.sites().keySet());
+      tried.addAll(web.sites().keySet());
       if (replace(attempt, web)) {
         Simplifier.run(attempt);
+        // An array's length, or what it is cloned from, may have been a field of the web's objects.
+        graph.nodes().stream()
+            .filter(
+                node ->
+                    last
+                        && node.op() instanceof Op.NewArray
+                        && node.mayThrow()
+                        && isCandidate(attempt, node)
+                        && tried.add(node))
+            .forEach(pending::add);
         attempt.settings().trace("scalar " + web.sites().keySet(), graph);
       }
     }
@@ -119,6 +135,7 @@ public final class ScalarReplacement {
 
   private static boolean isCandidate(Attempt attempt, Node node) {
     return node.op() instanceof Synthetic.Allocate
+        || node.op() instanceof Synthetic.Deferred
         || (attempt.pursues(node)
             && !(node.op() instanceof Op.Construct)
             && !(attempt.shapes().of(node) instanceof ViewShape));
@@ -133,7 +150,7 @@ public final class ScalarReplacement {
     for (Node value : web.values()) {
       for (Node user : uses.get(value.id())) {
         Node holder =
-            user.op() instanceof Op.Dynamic
+            user.op() instanceof Op.Dynamic || user.op() instanceof Synthetic.Deferred
                 ? user
                 : LocalEscapes.directEscape(user, user.inputs().lastIndexOf(value)) != null
                     ? user.input(0)

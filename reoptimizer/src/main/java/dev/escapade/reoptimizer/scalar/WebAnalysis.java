@@ -31,11 +31,16 @@ final class WebAnalysis {
   private final Map<Block, List<Node>> involved = new HashMap<>();
   private final Set<Node> pinnedLocks = new HashSet<>();
   private boolean changed;
+  private boolean hasTwins;
 
   /** The states of the values at one point, and the enter nodes of the locks held on them. */
-  record Point(Map<Node, Integer> states, List<Node> locks) {
+  record Point(Map<Node, Integer> states, Twins twins, List<Node> locks) {
+    Point(List<Node> locks) {
+      this(new HashMap<>(), new Twins(), locks);
+    }
+
     Point copy() {
-      return new Point(new HashMap<>(states), new ArrayList<>(locks));
+      return new Point(new HashMap<>(states), twins.copy(), new ArrayList<>(locks));
     }
 
     int of(Node value) {
@@ -43,7 +48,20 @@ final class WebAnalysis {
     }
 
     void materialize(Node value, int which) {
+      mayMaterialize(value, which);
       states.put(value, States.materialized(of(value), which));
+    }
+
+    /**
+     * Notes that a value, and with it its twins, may have been allocated in the states {@code
+     * which}.
+     */
+    void mayMaterialize(Node value, int which) {
+      int moving = of(value) & which;
+      for (Node twin : twins.of(value)) {
+        states.put(twin, of(twin) | States.materialized(of(twin), moving));
+      }
+      states.put(value, of(value) | States.materialized(of(value), moving));
     }
   }
 
@@ -139,11 +157,20 @@ final class WebAnalysis {
    * The values that would have two names after an edge in a way that shows, and so must be real.
    */
   Set<Node> shared(Block from) {
+    return passed(from, Demands.Sharing.REAL);
+  }
+
+  /** Whether any of the web's objects goes on as {@link Twins}. */
+  boolean hasTwins() {
+    return hasTwins;
+  }
+
+  private Set<Node> passed(Block from, Demands.Sharing how) {
     Set<Node> shared = new LinkedHashSet<>(moves(from).values());
     shared.removeIf(
         value ->
             !web.contains(value)
-                || demands.allowsCopies(value, receivers(from, value), from.successor(0)));
+                || demands.sharing(value, receivers(from, value), from.successor(0)) != how);
     return shared;
   }
 
@@ -182,7 +209,7 @@ final class WebAnalysis {
 
   private void solve() {
     atStart.clear();
-    atStart.put(graph.entry(), new Point(new HashMap<>(), new ArrayList<>()));
+    atStart.put(graph.entry(), new Point(new ArrayList<>()));
     do {
       changed = false;
       before.clear();
@@ -194,7 +221,7 @@ final class WebAnalysis {
 
   private void visit(Block block) {
     Point start = atStart.get(block);
-    Point point = start == null ? new Point(new HashMap<>(), new ArrayList<>()) : start.copy();
+    Point point = start == null ? new Point(new ArrayList<>()) : start.copy();
     for (Node node : involved.computeIfAbsent(block, this::findInvolved)) {
       before.put(node, point.copy());
       transfer(node, point);
@@ -228,6 +255,9 @@ final class WebAnalysis {
       point.locks.removeIf(enter -> ((Op.MonitorEnter) enter.op()).depth() == exit.depth());
     } else if (node.op() instanceof Op.Goto) {
       shared(node.block()).forEach(value -> point.materialize(value, -1));
+      Set<Node> doubled = passed(node.block(), Demands.Sharing.TWINS);
+      hasTwins |= !doubled.isEmpty();
+      point.twins.move(moves(node.block()), doubled);
       Point old = point.copy();
       moves(node.block())
           .forEach(
@@ -237,6 +267,7 @@ final class WebAnalysis {
     Integer shape = web.sites().get(node);
     if (shape != null) {
       point.states.put(node, States.virtual(shape));
+      point.twins.forget(node);
     }
   }
 
@@ -252,7 +283,7 @@ final class WebAnalysis {
                 thrower,
                 0,
                 action -> action.equals(Action.FAIL) || action instanceof Action.Element);
-        point.states.put(value, point.of(value) | States.materialized(point.of(value), failing));
+        point.mayMaterialize(value, failing);
       }
     }
     for (Map.Entry<Node, Integer> entry : point.states.entrySet()) {
@@ -264,13 +295,15 @@ final class WebAnalysis {
     }
     Point known = atStart.get(successor);
     if (known == null) {
-      known = new Point(new HashMap<>(), point.locks);
+      known = new Point(point.locks);
       atStart.put(successor, known);
       changed = true;
     }
+    Predicate<Node> arrives =
+        value -> isLive(value, successor) || (value.isPhi() && value.block().equals(successor));
+    changed |= known.twins.addAll(point.twins, arrives);
     for (Node value : web.values()) {
-      if ((point.of(value) & ~known.of(value)) != 0
-          && (isLive(value, successor) || (value.isPhi() && value.block().equals(successor)))) {
+      if ((point.of(value) & ~known.of(value)) != 0 && arrives.test(value)) {
         known.states.put(value, known.of(value) | point.of(value));
         changed = true;
       }

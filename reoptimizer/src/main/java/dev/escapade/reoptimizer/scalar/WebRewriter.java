@@ -2,6 +2,7 @@ package dev.escapade.reoptimizer.scalar;
 
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Condition;
+import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
@@ -18,6 +19,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 
@@ -41,7 +43,7 @@ final class WebRewriter {
     this.graph = graph;
     this.web = web;
     this.analysis = analysis;
-    this.cells = new Cells(graph, web);
+    this.cells = new Cells(graph, web, analysis.hasTwins());
   }
 
   void run() {
@@ -229,6 +231,21 @@ final class WebRewriter {
               node.op(),
               node.kind(),
               withFirst(cut.read(cells.slot(value, shape, forward.slot())), real)));
+    } else if (action instanceof Action.Update update) {
+      AtomicUpdate.perform(
+          graph,
+          cut,
+          Objects.requireNonNull(Declared.member(node)).name(),
+          real,
+          cells.slot(value, shape, update.slot()));
+    } else if (action.equals(Action.FENCE)) {
+      for (int slot = 0; slot < web.shapes().get(shape).slots().size(); slot++) {
+        Variable part = cells.slot(value, shape, slot);
+        if (part.kind() == Kind.REF) {
+          cut.add(node.op(), Kind.VOID, List.of(cut.read(part)));
+        }
+      }
+      cut.finish(null);
     } else if (action instanceof Action.Element) {
       element(cut, step, shape, real);
     } else if (action.equals(Action.FAIL)) {
@@ -270,7 +287,7 @@ final class WebRewriter {
 
   /** Lets the JVM throw its own exception, with its own message, from the real object. */
   private void fail(Cut cut, Step step, int shape, List<Node> real) {
-    Node object = cells.allocate(cut, step.node.input(0), shape, step.point.locks());
+    Node object = cells.allocate(cut, step.node.input(0), shape, step.point);
     cut.add(step.node.op(), step.node.kind(), withFirst(object, real));
     cut.leave(new Op.Throw(), List.of(graph.constant(null)));
   }
@@ -289,6 +306,12 @@ final class WebRewriter {
     if (test.input(0).equals(test.input(1))) {
       code.jump(same);
       return;
+    }
+    if (point.twins().of(test.input(0)).contains(test.input(1))) {
+      Block other = graph.newBlock();
+      cells.requireSame(code, test.input(0), test.input(1), other);
+      code.jump(same);
+      code.moveTo(other);
     }
     List<Node> sides = new ArrayList<>();
     for (int i = 0; i < 2; i++) {

@@ -8,6 +8,7 @@ public sealed interface Action {
   Action IGNORE = new Ignore();
   Action FAIL = new Fail();
   Action COMPARE = new Compare();
+  Action FENCE = new Fence();
 
   /** The use needs the real object. */
   record Escape() implements Action {}
@@ -20,6 +21,12 @@ public sealed interface Action {
 
   /** The use is a comparison of identity. */
   record Compare() implements Action {}
+
+  /** The use keeps reachable all that the object refers to. */
+  record Fence() implements Action {}
+
+  /** The use is an atomic update of this slot, which no other thread can see. */
+  record Update(int slot) implements Action {}
 
   /** The use yields this int, also for the real object. */
   record Constant(int value) implements Action {}

@@ -16,6 +16,11 @@ import org.objectweb.asm.Type;
 public record ArrayShape(TypeRef type, int length) implements Shape {
   public static final int MAX_LENGTH = 16;
 
+  /**
+   * The limit for bytes, which buffers hold. Beyond {@link #MAX_LENGTH}, indexes must be constant.
+   */
+  public static final int MAX_BYTES = 32;
+
   static @Nullable Shape of(Node site) {
     if (!(site.op() instanceof Op.NewArray array)
         || site.inputs().size() != 1
@@ -23,7 +28,9 @@ public record ArrayShape(TypeRef type, int length) implements Shape {
       return null;
     }
     Integer length = site.input(0).intValue();
-    return length == null || length < 0 || length > MAX_LENGTH
+    return length == null
+            || length < 0
+            || length > (array.type().name().equals("[B") ? MAX_BYTES : MAX_LENGTH)
         ? null
         : new ArrayShape(array.type(), length);
   }
@@ -59,7 +66,7 @@ public record ArrayShape(TypeRef type, int length) implements Shape {
       return Action.FAIL;
     }
     if (index == null || (store && checksStores())) {
-      return new Action.Element();
+      return length > MAX_LENGTH ? Action.ESCAPE : new Action.Element();
     }
     return store ? new Action.Store(index) : new Action.Load(index);
   }

@@ -1,6 +1,8 @@
 package dev.escapade.reoptimizer.shape;
 
 import dev.escapade.analysis.escape.EscapeAnalysis;
+import dev.escapade.analysis.escape.Primitives;
+import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
@@ -76,17 +78,27 @@ public record InstanceShape(ClassInfo info, List<FieldInfo> fields) implements S
 
   @Override
   public Action action(Node user) {
+    boolean update = Primitives.isAtomicUpdate(user);
     FieldInfo field =
-        user.op() instanceof Op.Field access && !access.isStatic() ? access.resolve() : null;
+        update
+            ? atomicValue(user)
+            : user.op() instanceof Op.Field access && !access.isStatic() ? access.resolve() : null;
     for (int slot = 0; field != null && slot < fields.size(); slot++) {
       FieldInfo own = fields.get(slot);
       if (own.owner().same(field.owner())
           && own.name().equals(field.name())
           && own.descriptor().equals(field.descriptor())) {
-        return user.kind() == Kind.VOID ? new Action.Store(slot) : new Action.Load(slot);
+        return update
+            ? new Action.Update(slot)
+            : user.kind() == Kind.VOID ? new Action.Store(slot) : new Action.Load(slot);
       }
     }
     return Action.ESCAPE;
+  }
+
+  private static @Nullable FieldInfo atomicValue(Node update) {
+    ClassInfo atomic = Objects.requireNonNull(Declared.target(update)).owner();
+    return atomic.field("value", atomic.name().endsWith("Long") ? "J" : "I");
   }
 
   @Override

@@ -6,9 +6,12 @@ import dev.escapade.analysis.ir.Op;
 import dev.escapade.analysis.ir.TypeRef;
 import dev.escapade.analysis.world.Answer;
 import dev.escapade.analysis.world.ClassInfo;
+import dev.escapade.analysis.world.Hierarchy;
 import dev.escapade.analysis.world.MethodInfo;
 import dev.escapade.reoptimizer.ops.Initialization;
 import dev.escapade.reoptimizer.ops.Synthetic;
+import java.lang.invoke.LambdaMetafactory;
+import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Handle;
@@ -16,11 +19,10 @@ import org.objectweb.asm.Type;
 
 /** A lambda or method reference, with one slot for each captured value. */
 public record LambdaShape(Op.Dynamic site) implements Shape {
+  private static final int LISTS = LambdaMetafactory.FLAG_MARKERS | LambdaMetafactory.FLAG_BRIDGES;
+
   static @Nullable Shape of(Node node) {
-    if (!(node.op() instanceof Op.Dynamic site)
-        || !site.isLambda()
-        || !site.bootstrap().getName().equals("metafactory")
-        || site.arguments().size() != 3) {
+    if (!(node.op() instanceof Op.Dynamic site) || !site.isLambda() || !hasOneMethod(site)) {
       return null;
     }
     LambdaShape shape = new LambdaShape(site);
@@ -36,8 +38,37 @@ public record LambdaShape(Op.Dynamic site) implements Shape {
         : null;
   }
 
+  /** Whether the lambda's class has no marker but {@code Serializable}, and no bridge. */
+  private static boolean hasOneMethod(Op.Dynamic site) {
+    List<Object> constants = site.arguments();
+    if (!site.bootstrap().getName().equals("altMetafactory")) {
+      return site.bootstrap().getName().equals("metafactory") && constants.size() == 3;
+    }
+    // Each of the two lists is announced by a flag, and begins with its length.
+    return constants.size() > 3
+        && constants.get(3) instanceof Integer flags
+        && (flags & ~(LambdaMetafactory.FLAG_SERIALIZABLE | LISTS)) == 0
+        && constants
+            .subList(4, constants.size())
+            .equals(Collections.nCopies(Integer.bitCount(flags & LISTS), 0));
+  }
+
   public Handle handle() {
     return (Handle) site.arguments().get(1);
+  }
+
+  /** The name that linkage derives from the class of this expression's objects. */
+  public String name() {
+    Handle body = handle();
+    return site.context().name()
+        + "."
+        + type().name()
+        + "."
+        + body.getOwner()
+        + "."
+        + body.getName()
+        + body.getDesc()
+        + slots().size();
   }
 
   /** The method that the lambda calls. */
@@ -51,12 +82,53 @@ public record LambdaShape(Op.Dynamic site) implements Shape {
         handle.isInterface());
   }
 
+  /**
+   * Whether each call boxes what the body returns, as a key for {@code Comparator.comparing} may.
+   */
+  public boolean boxesResult() {
+    int result = Type.getReturnType(handle().getDesc()).getSort();
+    return result > Type.BOOLEAN
+        && result < Type.ARRAY
+        && ((Type) site.arguments().get(0)).getReturnType().getSort() == Type.OBJECT;
+  }
+
   /** Whether a call of this interface method runs the lambda's body. */
   public boolean implementsMethod(Member called) {
     return called.name().equals(site.name())
         && called.descriptor().equals(((Type) site.arguments().get(0)).getDescriptor())
         && called.method() != null
         && isInstanceOf(called.ownerType()) == Answer.YES;
+  }
+
+  /** The default method that a call runs on this lambda, or null if it runs none. */
+  public @Nullable MethodInfo defaultMethod(Member called) {
+    ClassInfo face = type().resolve();
+    MethodInfo resolved = called.method();
+    if (face == null
+        || resolved == null
+        || !resolved.owner().isInterface()
+        || isInstanceOf(called.ownerType()) != Answer.YES
+        || (called.name().equals(site.name())
+            && called.descriptor().equals(((Type) site.arguments().get(0)).getDescriptor()))) {
+      return null;
+    }
+    MethodInfo selected = Hierarchy.select(face, resolved);
+    // The lambda's class inherits these two from Object, whatever the interface has.
+    return selected != null
+            && selected.owner().isInterface()
+            && !List.of("clone", "finalize").contains(called.name())
+        ? selected
+        : null;
+  }
+
+  @Override
+  public Answer isInstanceOf(TypeRef target) {
+    boolean serializable =
+        site.arguments().size() > 3
+            && ((Integer) site.arguments().get(3) & LambdaMetafactory.FLAG_SERIALIZABLE) != 0;
+    return serializable && target.name().equals("java/io/Serializable")
+        ? Answer.YES
+        : type().isSubtypeOf(target);
   }
 
   @Override
@@ -79,7 +151,11 @@ public record LambdaShape(Op.Dynamic site) implements Shape {
     if (user.op() instanceof Synthetic.Capture capture) {
       return capture.site().equals(site.site()) ? new Action.Load(capture.index()) : Action.ESCAPE;
     }
-    return Action.ESCAPE;
+    return user.op() instanceof Synthetic.StoredCapture capture
+            && capture.index() < slots().size()
+            && slots().get(capture.index()).equals(capture.type())
+        ? new Action.Load(capture.index())
+        : Action.ESCAPE;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.escapade.reoptimizer.shape;
 
+import dev.escapade.analysis.escape.Primitives;
 import dev.escapade.analysis.ir.Kind;
 import dev.escapade.analysis.ir.Node;
 import dev.escapade.analysis.ir.Op;
@@ -23,6 +24,7 @@ public final class Shapes {
   private static final List<Model> MODELS =
       List.of(
           new Model("scalar", InstanceShape::of),
+          new Model("scalar", DeferredShape::of),
           new Model("boxes", BoxShape::of),
           new Model("lambdas", LambdaShape::of),
           new Model("arrays", ArrayShape::of),
@@ -41,7 +43,8 @@ public final class Shapes {
     if (node.kind() != Kind.REF
         || !(node.isCall()
             || node.op() instanceof Op.NewArray
-            || node.op() instanceof Synthetic.Allocate)) {
+            || node.op() instanceof Synthetic.Allocate
+            || node.op() instanceof Synthetic.Deferred)) {
       return null;
     }
     // An array's length may yet be folded to a constant.
@@ -88,8 +91,14 @@ public final class Shapes {
     } else if (op instanceof Synthetic.IsExact test) {
       ClassInfo exact = shape.exactClass();
       return new Action.Constant(exact != null && exact.same(test.type()) ? 1 : 0);
-    } else if (op instanceof Synthetic.IsStoredLambda) {
-      return new Action.Constant(0);
+    } else if (op instanceof Synthetic.IsStoredLambda test) {
+      // The profile may have seen a lambda come out of a call that has been inlined since.
+      return new Action.Constant(
+          shape instanceof LambdaShape lambda
+                  && lambda.site().context().same(test.host())
+                  && lambda.name().equals(test.name())
+              ? 1
+              : 0);
     } else if (op instanceof Synthetic.IsVirtual test) {
       return new Action.Constant(passes(shape, test) ? 1 : 0);
     } else if (op instanceof Synthetic.IsLambda test) {
@@ -101,7 +110,7 @@ public final class Shapes {
         && call.member().descriptor().equals("()Ljava/lang/Class;")) {
       return shape instanceof LambdaShape ? Action.ESCAPE : new Action.OwnClass(shape.type());
     }
-    return shape.action(user);
+    return Primitives.isReachabilityFence(user) ? Action.FENCE : shape.action(user);
   }
 
   private static boolean passes(Shape shape, Synthetic.IsVirtual test) {

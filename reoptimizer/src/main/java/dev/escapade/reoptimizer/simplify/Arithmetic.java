@@ -29,7 +29,7 @@ public final class Arithmetic {
                 && b.value() instanceof Number y
             ? evaluate(opcode, x, y)
             : null;
-    return value == null ? null : graph.constant(value);
+    return value == null ? Reassembly.fold(opcode, inputs) : graph.constant(value);
   }
 
   /** The result of an operation, or null if it is not folded. A unary one ignores {@code y}. */
@@ -55,6 +55,24 @@ public final class Arithmetic {
       case Opcodes.L2I -> a;
       case Opcodes.I2L -> x.longValue();
       case Opcodes.LCMP -> Integer.signum(Long.compare(x.longValue(), y.longValue()));
+      default -> evaluateLong(opcode, x.longValue(), y.longValue());
+    };
+  }
+
+  private static @Nullable Long evaluateLong(int opcode, long a, long b) {
+    return switch (opcode) {
+      case Opcodes.LADD -> a + b;
+      case Opcodes.LSUB -> a - b;
+      case Opcodes.LMUL -> a * b;
+      case Opcodes.LDIV -> b == 0 ? null : (Long) (a / b);
+      case Opcodes.LREM -> b == 0 ? null : (Long) (a % b);
+      case Opcodes.LNEG -> -a;
+      case Opcodes.LSHL -> a << b;
+      case Opcodes.LSHR -> a >> b;
+      case Opcodes.LUSHR -> a >>> b;
+      case Opcodes.LAND -> a & b;
+      case Opcodes.LOR -> a | b;
+      case Opcodes.LXOR -> a ^ b;
       default -> null;
     };
   }

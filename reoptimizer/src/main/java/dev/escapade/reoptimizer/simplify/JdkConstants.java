@@ -34,6 +34,22 @@ final class JdkConstants {
         : null;
   }
 
+  /** Whether two nodes load the same {@code ByteOrder}; null unless both load one. */
+  static @Nullable Boolean sameByteOrder(Node left, Node right) {
+    String one = byteOrder(left);
+    String other = byteOrder(right);
+    return (one == null || other == null) ? null : one.equals(other);
+  }
+
+  private static @Nullable String byteOrder(Node node) {
+    return node.op() instanceof Op.Field load
+            && load.opcode() == Opcodes.GETSTATIC
+            && (load.member().is("java/nio/ByteOrder", "BIG_ENDIAN")
+                || load.member().is("java/nio/ByteOrder", "LITTLE_ENDIAN"))
+        ? load.member().name()
+        : null;
+  }
+
   /** The length of the constant array that a node loads, or null. */
   static @Nullable Integer length(Node array, Graphs graphs) {
     FieldInfo field = loadedBy(array);

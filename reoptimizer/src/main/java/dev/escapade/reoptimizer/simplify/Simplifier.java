@@ -2,6 +2,7 @@ package dev.escapade.reoptimizer.simplify;
 
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Condition;
+import dev.escapade.analysis.ir.Declared;
 import dev.escapade.analysis.ir.Graph;
 import dev.escapade.analysis.ir.Graphs;
 import dev.escapade.analysis.ir.Node;
@@ -16,6 +17,7 @@ import dev.escapade.reoptimizer.Attempt;
 import dev.escapade.reoptimizer.ops.Initialization;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import dev.escapade.reoptimizer.shape.Action;
+import dev.escapade.reoptimizer.shape.LambdaShape;
 import dev.escapade.reoptimizer.shape.Shape;
 import dev.escapade.reoptimizer.shape.Shapes;
 import java.util.ArrayList;
@@ -37,6 +39,7 @@ public final class Simplifier {
   private final Shapes shapes;
   private final Graphs graphs;
   private final Facts facts;
+  private final boolean replacesArrays;
   private final Map<Block, Integer> decided = new LinkedHashMap<>();
 
   private Simplifier(Attempt attempt) {
@@ -44,6 +47,8 @@ public final class Simplifier {
     this.shapes = attempt.shapes();
     this.graphs = attempt.knowledge().graphs();
     this.facts = new Facts(graph, shapes);
+    this.replacesArrays =
+        attempt.settings().enabled("scalar") && attempt.settings().enabled("arrays");
   }
 
   public static void run(Attempt attempt) {
@@ -63,21 +68,28 @@ public final class Simplifier {
     }
   }
 
-  /** One walk folds all values, so only a folded branch can call for another. */
+  /** One walk folds all values, so only a folded branch or a new array can call for another. */
   private boolean fold() {
+    List<Node> arrays = new ArrayList<>();
     for (Block block : graph.blocks()) {
       facts.moveTo(block);
       for (Node node : block.nodes()) {
         Node value = node.isRemoved() ? null : fold(node);
         if (value != null) {
           node.replaceWith(value);
+        } else if (node.op() instanceof Op.NewArray || Declared.isArrayClone(node)) {
+          arrays.add(node);
         }
       }
       foldBranch(block, block.terminator());
     }
+    boolean spelt = false;
+    for (int i = 0; replacesArrays && i < arrays.size(); i++) {
+      spelt |= SmallArrays.spellOut(graph, shapes, arrays.get(i));
+    }
     // Edges go last, so that the dominator tree is right for the whole walk.
     decided.forEach(graph::takeOnly);
-    return !decided.isEmpty();
+    return spelt || !decided.isEmpty();
   }
 
   /** Simplifies a node, and returns the value that replaces it, if there is one. */
@@ -85,8 +97,10 @@ public final class Simplifier {
     Op op = node.op();
     Block onward = node.block().landingOf(node) == null ? node.block() : node.block().successor(0);
     if (op instanceof Op.Arith arith) {
-      Integer divisor = node.mayThrow() ? node.input(1).intValue() : null;
-      if (divisor != null && divisor != 0) {
+      if (node.mayThrow()
+          && node.input(1).op() instanceof Op.Const constant
+          && constant.value() instanceof Number divisor
+          && divisor.longValue() != 0) {
         node.markSafe();
       }
       return Arithmetic.fold(graph, arith.opcode(), node.inputs());
@@ -99,11 +113,17 @@ public final class Simplifier {
           node.input(0).isNull() || facts.isInstance(node.input(0), cast.type()) == Answer.YES);
     } else if (op instanceof Op.InstanceOf
         || op instanceof Synthetic.IsExact
-        || op instanceof Synthetic.IsLambda) {
+        || op instanceof Synthetic.IsLambda
+        || op instanceof Synthetic.IsStoredLambda) {
       return foldTest(node);
     } else if (op instanceof Synthetic.Capture capture) {
       return node.input(0).op() instanceof Op.Dynamic lambda && lambda.site().equals(capture.site())
           ? node.input(0).input(capture.index())
+          : null;
+    } else if (op instanceof Synthetic.StoredCapture
+        && shapes.of(node.input(0)) instanceof LambdaShape lambda) {
+      return lambda.action(node) instanceof Action.Load load
+          ? node.input(0).input(load.slot())
           : null;
     } else if (op instanceof Synthetic.Materialize made) {
       dropZeros(node, made);
@@ -262,7 +282,10 @@ public final class Simplifier {
         return condition.holds(0, first.same(second) ? 0 : 1);
       }
     }
-    return facts.holds(condition, left, right);
+    Boolean same = JdkConstants.sameByteOrder(left, right);
+    return same == null
+        ? facts.holds(condition, left, right)
+        : Boolean.valueOf(condition.holds(0, same ? 0 : 1));
   }
 
   private void learn(Block from, Condition condition, Node left, Node right) {

@@ -192,9 +192,11 @@ final class Code extends Cursor {
   private Member member(String owner, String signature) {
     ClassInfo type = jdk(owner);
     int split = signature.indexOf('(');
+    MethodInfo own = type.method(signature.substring(0, split), signature.substring(split));
+    boolean open = type.is(Opcodes.ACC_PUBLIC) && (own == null || own.is(Opcodes.ACC_PUBLIC));
     Member member =
         new Member(
-            type.is(Opcodes.ACC_PUBLIC) ? graph.method().owner() : type,
+            open ? graph.method().owner() : type,
             owner,
             signature.substring(0, split),
             signature.substring(split),

@@ -1,5 +1,6 @@
 package dev.escapade.reoptimizer.stream;
 
+import dev.escapade.analysis.Refusal;
 import dev.escapade.analysis.ir.Block;
 import dev.escapade.analysis.ir.Condition;
 import dev.escapade.analysis.ir.Declared;
@@ -21,7 +22,9 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Spliterator;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +34,10 @@ import org.jspecify.annotations.Nullable;
 record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source {
   private static final int MAX_FAMILIES = 3;
   private static final String PACKAGE = "java/util/";
+  private static final Pattern SORTED =
+      Pattern.compile(PACKAGE + "(Tree|Sorted|Navigable)(Map|Set)");
+  private static final Pattern QUEUES =
+      Pattern.compile(PACKAGE + "(Queue|Deque|ArrayDeque|LinkedList)");
 
   /** Classes that are traversed alike. */
   enum Family {
@@ -42,6 +49,11 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
     KEYS("HashMap$KeySet"),
     VALUES("HashMap$Values"),
     ENTRIES("HashMap$EntrySet"),
+    LINKED_LIST("LinkedList"),
+    DEQUE("ArrayDeque"),
+    TREE_KEYS("TreeSet TreeMap$KeySet"),
+    TREE_VALUES("TreeMap$Values"),
+    TREE_ENTRIES("TreeMap$EntrySet"),
     ITERATED(
         "LinkedHashSet LinkedHashMap$LinkedKeySet LinkedHashMap$LinkedValues"
             + " LinkedHashMap$LinkedEntrySet ImmutableCollections$SetN ImmutableCollections$Set12"
@@ -51,6 +63,10 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
 
     Family(String names) {
       this.names = names;
+    }
+
+    boolean isTree() {
+      return names.contains("Tree");
     }
 
     static @Nullable Family of(ClassInfo type) {
@@ -107,16 +123,27 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
   private static List<ClassInfo> guess(Node call) {
     Member member = Pipeline.member(call);
     Member origin = Declared.member(call.input(0));
+    boolean sorted =
+        SORTED
+            .matcher(
+                origin != null && origin.owner().endsWith("Map") ? origin.owner() : member.owner())
+            .matches();
     String names =
         switch (origin != null && origin.owner().endsWith("Map") ? origin.name() : "") {
-          case "keySet" -> "HashMap$KeySet LinkedHashMap$LinkedKeySet";
-          case "values" -> "HashMap$Values LinkedHashMap$LinkedValues";
-          case "entrySet" -> "HashMap$EntrySet LinkedHashMap$LinkedEntrySet";
+          case "keySet", "navigableKeySet" ->
+              sorted ? "TreeMap$KeySet" : "HashMap$KeySet LinkedHashMap$LinkedKeySet";
+          case "values" -> sorted ? "TreeMap$Values" : "HashMap$Values LinkedHashMap$LinkedValues";
+          case "entrySet" ->
+              sorted ? "TreeMap$EntrySet" : "HashMap$EntrySet LinkedHashMap$LinkedEntrySet";
           default ->
-              member.owner().endsWith("Set")
-                  ? "HashSet LinkedHashSet ImmutableCollections$SetN ImmutableCollections$Set12"
-                  : "ArrayList ImmutableCollections$ListN ImmutableCollections$List12"
-                      + " Arrays$ArrayList Collections$EmptyList Collections$SingletonList";
+              sorted
+                  ? "TreeSet"
+                  : QUEUES.matcher(member.owner()).matches()
+                      ? "ArrayDeque LinkedList"
+                      : member.owner().endsWith("Set")
+                          ? "HashSet LinkedHashSet ImmutableCollections$SetN ImmutableCollections$Set12"
+                          : "ArrayList ImmutableCollections$ListN ImmutableCollections$List12"
+                              + " Arrays$ArrayList Collections$EmptyList Collections$SingletonList";
         };
     List<ClassInfo> classes = new ArrayList<>();
     for (String name : qualified(names)) {
@@ -130,18 +157,23 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
 
   @Override
   public List<Kind> kinds() {
-    return List.of(Kind.REF, Kind.INT);
+    return List.of(Kind.REF, Kind.INT, Kind.REF);
   }
 
   @Override
   public List<Node> admit(Graph graph, Cursor at, List<Node> operands, Block slow) {
     Block admitted = graph.newBlock();
     List<Node> choices = new ArrayList<>();
+    List<Node> maps = new ArrayList<>();
     int choice = 0;
-    for (List<ClassInfo> family : classes.values()) {
-      for (ClassInfo type : family) {
+    for (Map.Entry<Family, List<ClassInfo>> family : classes.entrySet()) {
+      for (ClassInfo type : family.getValue()) {
         Node exact = at.add(new Synthetic.IsExact(type), Kind.INT, operands);
         Block other = at.assume(Condition.NE, exact, at.constant(0));
+        maps.add(
+            family.getKey().isTree()
+                ? wholeTree(at, operands.get(0), type, slow)
+                : graph.constant(null));
         at.jump(admitted);
         choices.add(at.constant(choice));
         at.moveTo(other);
@@ -150,7 +182,30 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
     }
     at.jump(slow);
     at.moveTo(admitted);
-    return List.of(operands.get(0), graph.addPhi(admitted, Kind.INT, graph.start(), choices));
+    return List.of(
+        operands.get(0),
+        graph.addPhi(admitted, Kind.INT, graph.start(), choices),
+        graph.addPhi(admitted, Kind.REF, graph.start(), maps));
+  }
+
+  /**
+   * The map behind a view, which never changes. Leaves for {@code slow} unless it is a plain {@code
+   * TreeMap}.
+   */
+  private static Node wholeTree(Cursor at, Node view, ClassInfo type, Block slow) {
+    Node map = at.add(TreeTraversal.mapOf(type), Kind.REF, List.of(view));
+    ClassInfo tree = Objects.requireNonNull(Hierarchy.find(type, TreeTraversal.MAP));
+    at.require(
+        Condition.NE,
+        at.add(new Synthetic.IsExact(tree), Kind.INT, List.of(map)),
+        at.constant(0),
+        slow);
+    return map;
+  }
+
+  @Override
+  public boolean maySortItself() {
+    return classes.containsKey(Family.TREE_KEYS);
   }
 
   @Override
@@ -186,7 +241,12 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
     List<Traversal> options = new ArrayList<>();
     classes.forEach(
         (family, types) -> {
-          types.forEach(type -> code.model(type.name()));
+          for (ClassInfo type : types) {
+            code.model(type.name());
+            if (family.isTree() && TreeTraversal.mapOf(type).resolve() == null) {
+              throw new Refusal("this JDK has another " + type);
+            }
+          }
           String name = types.get(0).name();
           options.add(
               switch (family) {
@@ -195,6 +255,11 @@ record CollectionSource(Map<Family, List<ClassInfo>> classes) implements Source 
                 case HASH_SET, KEYS -> new TableTraversal(code, collection, name, "Key", stepwise);
                 case VALUES -> new TableTraversal(code, collection, name, "Value", stepwise);
                 case ENTRIES -> new TableTraversal(code, collection, name, "Entry", stepwise);
+                case LINKED_LIST -> new LinkedListTraversal(code, collection, stepwise);
+                case DEQUE -> new DequeTraversal(code, collection, stepwise);
+                case TREE_KEYS -> new TreeTraversal(code, values.get(2), "Key", stepwise);
+                case TREE_VALUES -> new TreeTraversal(code, values.get(2), "Value", stepwise);
+                case TREE_ENTRIES -> new TreeTraversal(code, values.get(2), "Entry", stepwise);
                 case ITERATED -> new IteratorTraversal(code, collection);
               });
         });

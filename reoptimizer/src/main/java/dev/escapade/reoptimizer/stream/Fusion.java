@@ -25,8 +25,10 @@ import dev.escapade.reoptimizer.ops.Cursor;
 import dev.escapade.reoptimizer.ops.Cut;
 import dev.escapade.reoptimizer.ops.Synthetic;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -126,8 +128,7 @@ public final class Fusion {
       call.setResume(null, List.of());
       return true;
     }
-    // These would need the stream to deoptimise, so they stay calls.
-    pipeline.bystanders().forEach(bystander -> bystander.setResume(null, List.of()));
+    provideForBystanders();
     pipeline.written().forEach(attempt::fused);
     List<Node> arguments = new ArrayList<>(admit(source, loop));
     Node collector = unusedCollector(uses);
@@ -147,6 +148,33 @@ public final class Fusion {
       collector.replaceWith(graph.constant(null));
     }
     return true;
+  }
+
+  /**
+   * A call that runs while the pipeline is half built, as one that makes a comparator does, needs
+   * the stream to deoptimise. It gets one that is built only then, or else stays a call.
+   */
+  private void provideForBystanders() {
+    if (pipeline.edge() >= 0 || !attempt.settings().enabled("scalar")) {
+      pipeline.bystanders().forEach(bystander -> bystander.setResume(null, List.of()));
+      return;
+    }
+    Map<Node, Node> deferred = new HashMap<>();
+    for (Node call :
+        pipeline.bystanders().isEmpty()
+            ? List.<Node>of()
+            : pipeline.calls().subList(0, pipeline.calls().size() - 1)) {
+      List<Node> operands =
+          call.operands().stream().map(each -> deferred.getOrDefault(each, each)).toList();
+      deferred.put(
+          call,
+          graph.insertAfter(
+              call, new Synthetic.Deferred((Op.Invoke) call.op()), Kind.REF, operands));
+    }
+    pipeline
+        .bystanders()
+        .forEach(
+            bystander -> bystander.inputs().replaceAll(each -> deferred.getOrDefault(each, each)));
   }
 
   private @Nullable Callee loopOver(Source source) {

@@ -32,6 +32,7 @@ final class LoopWriter {
   // What the JDK would know of the elements after the operations that have been added.
   private boolean sized;
   private boolean sorted;
+  private boolean maybeSorted;
   private Supplier<Node> distinct;
 
   /** The operations of one loop. */
@@ -59,6 +60,7 @@ final class LoopWriter {
     this.values = code.parameters().subList(0, parameter);
     this.sized = source.isSized();
     this.sorted = source.isSorted();
+    this.maybeSorted = source.maySortItself();
     this.distinct = () -> source.isDistinct(code, values);
   }
 
@@ -141,6 +143,10 @@ final class LoopWriter {
     Leg leg = last();
     if (name.equals("sorted")) {
       boolean natural = operation.arguments().isEmpty();
+      if (maybeSorted && natural) {
+        throw new Refusal("the JDK may skip this sort");
+      }
+      maybeSorted = false;
       if (!sorted || !natural) {
         leg.sorting = new Sorting(code, operation);
         leg.sized = sized;
@@ -183,6 +189,7 @@ final class LoopWriter {
 
   private void forgetOrder() {
     sorted = false;
+    maybeSorted = false;
     distinct = () -> code.constant(0);
   }
 

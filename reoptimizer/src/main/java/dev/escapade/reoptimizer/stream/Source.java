@@ -34,6 +34,11 @@ interface Source {
     return false;
   }
 
+  /** Whether only the running program can tell what {@link #isSorted} is. */
+  default boolean maySortItself() {
+    return false;
+  }
+
   /**
    * An int that is not 0 if the JDK takes the elements to be distinct, where that could be seen.
    */

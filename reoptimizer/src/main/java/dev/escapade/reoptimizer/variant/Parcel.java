@@ -56,7 +56,10 @@ sealed interface Parcel {
         return Fields.of(made.constructor().ownerType().resolve());
       } else if (shape instanceof BoxShape box) {
         return new Box(box, value.op());
-      } else if (shape instanceof ArrayShape array && array.length() > 0 && !array.checksStores()) {
+      } else if (shape instanceof ArrayShape array
+          && array.length() > 0
+          && array.length() <= ArrayShape.MAX_LENGTH
+          && !array.checksStores()) {
         return new Elements(array);
       } else if (value.isPhi()) {
         value.inputs().stream().filter(input -> !values.contains(input)).forEach(values::add);
