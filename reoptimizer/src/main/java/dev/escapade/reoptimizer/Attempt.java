@@ -37,6 +37,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Attempt {
 
+  private static final int LEAN = 6;
+
   private final Knowledge knowledge;
   private final Settings settings;
   private final Profile profile;
@@ -54,7 +56,12 @@ public final class Attempt {
   private boolean overBudget;
 
   /** An inlined call, and the objects that it was inlined for; none if it was for its result. */
-  private record Inlining(Position call, List<Position> objects, int size) {}
+  private record Inlining(Position call, List<Position> objects, int size) {
+    boolean isWasted(Set<Position> fruitful, Set<Position> gains) {
+      return !fruitful.contains(Callee.written(call))
+          && objects.stream().noneMatch(gains::contains);
+    }
+  }
 
   Attempt(
       Knowledge knowledge,
@@ -337,9 +344,12 @@ public final class Attempt {
    */
   boolean shed(double part) {
     Map<Integer, double[]> lines = new HashMap<>();
-    for (Inlining inlining : inlinings) {
-      lines.computeIfAbsent(inlining.call.outermost().line(), line -> new double[2])[0] +=
-          inlining.size;
+    // What was inlined says little, since it may have folded to a fraction.
+    for (Node node : graph.nodes()) {
+      if (node.position().caller() != null
+          || !node.position().equals(Callee.written(node.position()))) {
+        lines.computeIfAbsent(node.position().outermost().line(), line -> new double[2])[0]++;
+      }
     }
     for (Decision gain : removed.values()) {
       lines.computeIfAbsent(gain.position().outermost().line(), line -> new double[2])[1] +=
@@ -392,6 +402,21 @@ public final class Attempt {
   }
 
   /**
+   * Whether a large graph has so little inlining in vain that another attempt would not repay its
+   * time.
+   */
+  boolean isLean(Set<Position> gains) {
+    Set<Position> fruitful = Lessons.callsTo(gains);
+    int all = inlinings.stream().mapToInt(Inlining::size).sum();
+    int wasted =
+        inlinings.stream()
+            .filter(each -> each.isWasted(fruitful, gains))
+            .mapToInt(Inlining::size)
+            .sum();
+    return profile.isHot() && !overBudget && lessons.effort.isHigh() && wasted < all / LEAN;
+  }
+
+  /**
    * Teaches the next attempt to leave out the inlining that removed nothing, and says whether there
    * was any. If the budget ran out, many objects may have failed for the sake of a few costly ones.
    */
@@ -401,8 +426,7 @@ public final class Attempt {
     boolean wasted = false;
 
     for (Inlining inlining : inlinings) {
-      if (!fruitful.contains(Callee.written(inlining.call))
-          && inlining.objects.stream().noneMatch(gains::contains)) {
+      if (inlining.isWasted(fruitful, gains)) {
 
         wasted |=
             lessons.barren.add(inlining.call)

@@ -177,18 +177,22 @@ public final class Optimizer {
         Set<Position> hopes = attempt.hopes();
         if (mayRepeat
             && (!hopes.isEmpty() || attempt.ranOverBudget())
+            && !attempt.isLean(hopes)
             && attempt.learn(abandoned, hopes)) {
           continue;
         }
         if (!hopes.isEmpty() || attempt.probes()) {
           Passes.optimize(attempt);
         }
-        if (mayRepeat && !attempt.gains().isEmpty() && attempt.learn(abandoned, attempt.gains())) {
+        if (mayRepeat
+            && !attempt.gains().isEmpty()
+            && !attempt.isLean(attempt.gains())
+            && attempt.learn(abandoned, attempt.gains())) {
           continue;
         }
         Rewrite rewrite =
             changed || !attempt.gains().isEmpty() || attempt.probes()
-                ? finish(attempt, lessons, token, firstLine)
+                ? finish(attempt, lessons, abandoned, token, firstLine)
                 : null;
 
         return new Outcome(rewrite, Verdicts.of(root.graph(), attempt, lessons, null), null);
@@ -217,7 +221,8 @@ public final class Optimizer {
     }
   }
 
-  private Rewrite finish(Attempt attempt, Lessons lessons, long token, int firstLine) {
+  private Rewrite finish(
+      Attempt attempt, Lessons lessons, Set<Position> abandoned, long token, int firstLine) {
     Graph graph = attempt.graph();
     MethodInfo method = graph.method();
 
@@ -239,7 +244,9 @@ public final class Optimizer {
             : Math.min(CodeSize.JIT_LIMIT, CodeSize.of(method.code()) + MAX_ADDED_BYTES);
     int size = CodeSize.of(rewrite.code());
     if (size > limit) {
-      if (probes || !attempt.shed(0.9 * limit / size)) {
+      if (probes
+          || !((attempt.isLean(attempt.gains()) && attempt.learn(abandoned, attempt.gains()))
+              || attempt.shed(0.9 * limit / size))) {
         lessons.budget =
             Math.min(lessons.budget, attempt.profile().isHot() ? growth : lessons.budget) * 2 / 3;
       }

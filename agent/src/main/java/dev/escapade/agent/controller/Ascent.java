@@ -200,11 +200,20 @@ final class Ascent {
    * whether there is much to be had.
    */
   boolean promises(MethodKey method, List<Finding> findings) {
-    return isHeavy(
-            at(method).filter(climb -> climb.trace.removal(climb.index, findings) > 0).toList(),
-            Math.min(phase.minShare, Phase.FIRST.minShare) / 2)
+    return removes(method, findings, Math.min(phase.minShare, Phase.FIRST.minShare) / 2)
         || findings.stream().anyMatch(Finding::elidesLock)
-        || isHeavy(at(method).toList(), WORTH_ALL_ROUNDS);
+        || dominates(method);
+  }
+
+  /** Whether findings remove at least this share of the bytes. */
+  boolean removes(MethodKey method, List<Finding> findings, double least) {
+    return isHeavy(
+        at(method).filter(climb -> climb.trace.removal(climb.index, findings) > 0).toList(), least);
+  }
+
+  /** Whether a method has so many of the samples that it is worth any number of rounds. */
+  boolean dominates(MethodKey method) {
+    return isHeavy(at(method).toList(), WORTH_ALL_ROUNDS);
   }
 
   /** The samples that have reached a method, those that its callees remove, and earlier ones. */

@@ -46,6 +46,9 @@ final class Campaign {
   /** A method that has been probed has had its setback, so it is finished even a little late. */
   private static final long OVERTIME_NANOS = TimeUnit.MILLISECONDS.toNanos(700);
 
+  /** A method that promises this share of the bytes is finished however long that takes. */
+  private static final double WORTH_DELAY = 0.15;
+
   private final Session session;
   private final Studies studies;
   private final Budget budget;
@@ -61,6 +64,10 @@ final class Campaign {
   private final Map<ClassKey, Integer> lines = new HashMap<>();
   private final Map<MethodKey, Long> probingCost = new HashMap<>();
   private final Map<MethodKey, Integer> rounds = new HashMap<>();
+
+  /** The time that a method's last round is likely to take, where that must fit into the burst. */
+  private final Map<MethodKey, Long> lastRound = new HashMap<>();
+
   private final Set<MethodKey> unfinished = new HashSet<>();
 
   /** The rewrites that work, and are compiled again only to remove more. */
@@ -101,10 +108,9 @@ final class Campaign {
       for (int round = 1; !session.isHalted(); round++) {
         // Another round of probes needs a last one after it. But the first round ran before the JIT
         // had
-        // compiled the optimiser, and a single method is soon compiled again.
+        // compiled the optimiser.
         long needed =
-            probingCost.values().stream().mapToLong(Long::longValue).sum()
-                * (round == 2 || probingCost.size() == 1 ? 1 : 2);
+            probingCost.values().stream().mapToLong(Long::longValue).sum() * (round == 2 ? 1 : 2);
         probingCost.clear();
         outOfRounds = round >= MAX_ROUNDS;
         outOfTime = round > 1 && (deadline - System.nanoTime() < needed || budget.left() <= 0);
@@ -326,7 +332,7 @@ final class Campaign {
     long now = System.nanoTime();
     if (probing.isUnderWay(method)) {
       unfinished.add(method);
-      return now - deadline < OVERTIME_NANOS;
+      return now + lastRound.getOrDefault(method, 0L) - deadline < OVERTIME_NANOS;
     }
     // With no probes out, no round has to be kept time for.
     return budget.left() > 0
@@ -396,7 +402,11 @@ final class Campaign {
       return null;
     } else if (compilation.probes()) {
       hasProbed = true;
-      probingCost.put(method, System.nanoTime() - start);
+      long cost = System.nanoTime() - start;
+      probingCost.put(method, cost);
+      boolean worthDelay =
+          ascent.dominates(method) || ascent.removes(method, compilation.findings(), WORTH_DELAY);
+      lastRound.put(method, worthDelay ? 0 : 2 * cost);
     } else if (!outOfTime) {
       unfinished.remove(method);
     }
