@@ -12,6 +12,10 @@
   <artifactId>escapade-guards</artifactId>
   <description>Linkage, assumptions, guards and stack-trace restoration inside the application.</description>
 
+  <properties>
+    <steady.flags/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.escapade</groupId>
@@ -30,7 +34,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- What the agent gets through Instrumentation. -->
-          <argLine>--add-opens java.base/java.lang.invoke=ALL-UNNAMED -XX:-OmitStackTraceInFastThrow</argLine>
+          <argLine>--add-opens java.base/java.lang.invoke=ALL-UNNAMED -XX:-OmitStackTraceInFastThrow ${steady.flags}</argLine>
         </configuration>
       </plugin>
       <plugin>
@@ -49,4 +53,17 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- JDK 17's C1 throws another message and trace for a buffer's index than its interpreter does. -->
+      <id>jdk17</id>
+      <activation>
+        <jdk>17</jdk>
+      </activation>
+      <properties>
+        <steady.flags>-XX:+UnlockDiagnosticVMOptions -XX:DisableIntrinsic=_checkIndex</steady.flags>
+      </properties>
+    </profile>
+  </profiles>
 </project>
